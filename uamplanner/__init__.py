@@ -1,0 +1,1 @@
+"""Plan safe drone and air-taxi flights through cities."""

@@ -1,0 +1,1 @@
+"""Where flight is allowed, and the graphs that discretize it."""

@@ -1,0 +1,1 @@
+"""Buildings, zones and the local metric frame."""

@@ -1,0 +1,1 @@
+"""Vehicles, wind, and what a leg costs."""

@@ -1,0 +1,1 @@
+"""From a free-space map to a flyable trajectory."""
