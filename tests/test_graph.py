@@ -1,0 +1,117 @@
+from itertools import pairwise
+
+import networkx as nx
+import numpy as np
+import pytest
+
+from uamplanner.graph import Graph, ShortestPathTree
+from uamplanner.graph.dijkstra import Terminals
+from uamplanner.graph.graph import outgoing
+from uamplanner.graph.search import ArcCosts, Search
+
+COSTS = {
+    "ties": lambda random, count: random.integers(1, 4, count).astype(float),
+    "zeros": lambda random, count: random.integers(0, 3, count).astype(float),
+    "real": lambda random, count: random.uniform(1, 3, count),
+    "nine orders": lambda random, count: 10.0 ** random.uniform(-4, 5, count),
+    "closed": lambda random, count: random.choice([0.5, 1, 7000, np.inf], count),
+    "absorbed": lambda random, count: random.choice([1e-12, 1, 1e12], count),
+}
+
+
+def random_arcs(random, node_count=120):
+    """Sparse enough to leave nodes unreachable, with loops and parallel arcs."""
+    return random.integers(node_count, size=(2, int(node_count * random.uniform(1.5, 5)))), node_count
+
+
+def networkx_distances(tails, heads, costs, node_count, root=0):
+    graph = nx.MultiDiGraph()
+    graph.add_nodes_from(range(node_count))
+    graph.add_weighted_edges_from(arc for arc in zip(tails, heads, costs, strict=True) if arc[2] < np.inf)
+    found = nx.single_source_dijkstra_path_length(graph, root)
+    return np.array([found.get(node, np.inf) for node in range(node_count)])
+
+
+def assert_paths_add_up(tree, tails, heads, costs, nodes):
+    for node in nodes:
+        path = tree.path_to(node)
+        if np.isinf(tree.distances[node]):
+            assert path == []
+        else:
+            assert (path[0], path[-1]) == (0, node)
+            total = sum(costs[(tails == a) & (heads == b)].min() for a, b in pairwise(path))
+            assert total == pytest.approx(tree.distances[node], rel=1e-9)
+
+
+@pytest.mark.parametrize("kind", COSTS)
+def test_chains_of_updates_match_networkx(kind):
+    for seed in range(4):
+        random = np.random.default_rng(seed)
+        (tails, heads), node_count = random_arcs(random)
+        costs = COSTS[kind](random, len(tails))
+        tree = ShortestPathTree(Graph.from_arcs(tails, heads, node_count), costs, 0)
+        for _ in range(40):
+            np.testing.assert_allclose(tree.distances, networkx_distances(tails, heads, costs, node_count), rtol=1e-12)
+            assert_paths_add_up(tree, tails, heads, costs, random.integers(node_count, size=3))
+            arcs = random.choice(len(tails), random.choice([0, 1, 5, 60]), replace=False)
+            costs[arcs] = np.where(random.random(len(arcs)) < 0.15, np.inf, COSTS[kind](random, len(arcs)))
+            tree.update(arcs, costs[arcs])
+
+
+@pytest.mark.parametrize("kind", COSTS)
+def test_a_partly_grown_search_is_exact_where_it_was_asked(kind):
+    for seed in range(4):
+        random = np.random.default_rng(seed)
+        (tails, heads), node_count = random_arcs(random, 900)
+        graph = Graph.from_arcs(tails, heads, node_count)
+        _, tails, heads = outgoing(graph)
+        costs, roots = ArcCosts(COSTS[kind](random, len(tails))), np.array([0, 1, 2], np.int32)
+        search = Search(graph, costs, Terminals(roots, np.zeros(3)))
+        for _ in range(12):
+            slots = random.choice(len(tails), 30, replace=False).astype(np.int32)
+            costs.assign(slots, COSTS[kind](random, 30))
+            root_costs = COSTS[kind](random, 3)
+            search.repair(slots, root_costs, budget=int(random.choice([5, node_count])))
+            goal = random.integers(node_count, size=1).astype(np.int32)
+            search.grow(Terminals(goal, np.zeros(1)))
+            with_roots = [*tails, *[node_count] * 3], [*heads, *roots], [*costs.values, *root_costs]
+            expected = networkx_distances(*with_roots, node_count + 1, root=node_count)[:-1]
+            near = expected <= expected[goal]
+            np.testing.assert_allclose(search.labels.distances[near], expected[near], rtol=1e-12)
+
+
+def test_a_dense_graph_that_overflows_the_queue_is_still_exact():
+    tails, heads = np.triu_indices(60, 1)
+    costs = np.where(heads == tails + 1, 1.0, 500.0 - 2 * tails)  # every scan improves every later node
+    tree = ShortestPathTree(Graph.from_arcs(tails, heads, 60), costs, 0)
+    assert tree.distances.tolist() == list(range(60))
+
+
+@pytest.mark.parametrize("bad", [-1.0, np.nan])
+def test_a_bad_cost_is_refused_and_changes_nothing(bad):
+    graph = Graph.from_arcs([0, 1], [1, 2], 3)
+    with pytest.raises(ValueError, match="negative or NaN"):
+        ShortestPathTree(graph, [1, bad], 0)
+    tree = ShortestPathTree(graph, [1, 1], 0)
+    with pytest.raises(ValueError, match="negative or NaN"):
+        tree.update([0, 1], [5, bad])
+    tree.update([1], [2])
+    assert tree.distances.tolist() == [0, 1, 3]
+
+
+@pytest.mark.parametrize(("tails", "heads"), [([0], [3]), ([-1], [0]), ([0.5], [1]), ([0, 1], [1])])
+def test_bad_arcs_are_refused(tails, heads):
+    with pytest.raises(ValueError, match=r"tails|heads"):
+        Graph.from_arcs(tails, heads, 3)
+
+
+def test_the_tree_shares_no_array_with_its_caller():
+    costs = np.ones(1)
+    tree = ShortestPathTree(Graph.from_arcs([0], [1], 2), costs, 0)
+    before = tree.distances
+    tree.update([0], [4])
+    assert (costs[0], before[1], tree.distances[1]) == (1, 1, 4)
+
+
+def test_a_graph_without_arcs():
+    assert ShortestPathTree(Graph.from_arcs([], [], 2), [], 1).distances.tolist() == [np.inf, 0]

@@ -1,0 +1,96 @@
+"""The safety rule: the one place that says where an aircraft may be."""
+
+import functools
+from collections.abc import Sequence
+from typing import NamedTuple
+
+import numpy as np
+import shapely
+
+from uamplanner.airspace.blocks import building_blocks
+from uamplanner.airspace.collision import arcs_clear, hits, least_distance_m
+from uamplanner.airspace.prisms import Prisms, pack_prisms
+from uamplanner.airspace.settings import AirspaceSettings
+from uamplanner.base.arrays import Flags, Floats, Indices
+from uamplanner.base.jit import step
+from uamplanner.base.points import Point, legs_as_arcs
+from uamplanner.city.city import City
+from uamplanner.city.zone import UNLIMITED_M, Volume
+
+# Added to every margin, so that touching counts as entering even where a clearance is zero.
+SKIN_M = 0.005
+# Exactly the vertical clearance above a roof is allowed; this keeps rounding from deciding it.
+_ROUNDING_M = 1e-9
+LOWEST_CRUISE_M = 1.0
+
+
+class Rule(NamedTuple):
+    """The safety rule for cruising legs, as kernels take it."""
+
+    keep_out: Prisms
+    floor_m: float
+    ceiling_m: float
+
+
+@step
+def allows(rule: Rule, a: Point, b: Point) -> bool:
+    return min(a[2], b[2]) >= rule.floor_m and max(a[2], b[2]) <= rule.ceiling_m and not hits(rule.keep_out, a, b)
+
+
+class Airspace:
+    """The air over a city, less its buildings with their clearance and its zones."""
+
+    def __init__(self, city: City, zones: Sequence[Volume], settings: AirspaceSettings) -> None:
+        self.city, self.zones, self.settings = city, tuple(zones), settings
+        self.ceiling_m = np.inf if settings.ceiling_m is None else settings.ceiling_m
+        self.floor_m = min(max(settings.floor_m, LOWEST_CRUISE_M), self.ceiling_m)
+        self.blocks, block_tops_m = building_blocks(city, settings)
+        self.keep_out_tops_m = block_tops_m + max(settings.clearance_vertical_m, SKIN_M)
+        shapes, bottoms_m, tops_m = _zone_columns(self.zones)
+        keep_out = pack_prisms(
+            np.concatenate([self.blocks, np.array(shapes, dtype=object)]),
+            np.concatenate([np.full(len(self.blocks), -UNLIMITED_M), bottoms_m]),
+            np.concatenate([self.keep_out_tops_m - _ROUNDING_M, tops_m]),
+            np.repeat([settings.clearance_horizontal_m + SKIN_M, SKIN_M], [len(self.blocks), len(shapes)]),
+        )
+        self.rule = Rule(keep_out, float(self.floor_m), float(self.ceiling_m))
+
+    def allows_arcs(self, points: Floats, tails: Indices, heads: Indices) -> Flags:
+        """Test cruising legs between points that are already known to be within the floor and the ceiling."""
+        return arcs_clear(self.rule.keep_out, points, tails, heads)
+
+    def allows_legs(self, starts: Floats, ends: Floats) -> Flags:
+        """Test cruising legs. The two arrays of points broadcast."""
+        clear = self.allows_arcs(*legs_as_arcs(starts, ends))
+        low_m, high_m = np.minimum(starts[..., 2], ends[..., 2]), np.maximum(starts[..., 2], ends[..., 2])
+        return np.asarray(clear & (low_m >= self.floor_m) & (high_m <= self.ceiling_m))
+
+    def column_top_m(self, surface: Floats) -> float:
+        """Return how high a vertical leg may rise from a skyport's surface."""
+        zone = lowest_zone_over(self.zones, surface)
+        return float(self.ceiling_m if zone is None else min(self.ceiling_m, zone.floor_m - 2 * SKIN_M))
+
+    def least_clearance_m(self, path: Floats) -> float:
+        """Return the least distance from a path to a true building; infinite in an empty city."""
+        return least_distance_m(building_prisms(self.city), np.ascontiguousarray(path))
+
+
+@functools.lru_cache(maxsize=2)
+def building_prisms(city: City) -> Prisms:
+    """The buildings as they are, with no clearance."""
+    return pack_prisms(city.footprints, -UNLIMITED_M, city.tops_m, 0.0)
+
+
+def lowest_zone_over(zones: Sequence[Volume], point: Floats) -> Volume | None:
+    """Return the first zone that an aircraft rising from the point would be in."""
+    spot = shapely.Point(point[:2])
+    over = [zone for zone in zones if zone.top_m > point[2] and shapely.dwithin(zone.shape, spot, SKIN_M)]
+    return min(over, key=lambda zone: zone.floor_m, default=None)
+
+
+def zone_prisms(zones: Sequence[Volume]) -> Prisms:
+    return pack_prisms(*_zone_columns(zones), SKIN_M)
+
+
+def _zone_columns(zones: Sequence[Volume]) -> tuple[list[shapely.Geometry], list[float], list[float]]:
+    return [z.shape for z in zones], [z.floor_m - SKIN_M for z in zones], [z.top_m + SKIN_M for z in zones]

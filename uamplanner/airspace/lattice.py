@@ -1,0 +1,136 @@
+"""The lattice of candidate nodes that all the discretizations share."""
+
+import math
+from collections.abc import Iterable
+from dataclasses import dataclass
+
+import numpy as np
+import shapely
+
+from uamplanner.airspace.airspace import Airspace
+from uamplanner.airspace.settings import AirspaceSettings
+from uamplanner.base.arrays import Floats, Indices, map_on_cores, slices
+from uamplanner.base.progress import Progress
+from uamplanner.city.city import Bounds
+
+NO_NODE = -1
+_MARGIN_CELLS = 4
+# Edges move in strides, so that nudging a skyport seldom changes the map.
+_STRIDE_CELLS = 8
+_LEAST_DETOUR_M = 1500.0
+_HIGHEST_ZONE_TO_OVERFLY_M = 600.0
+
+
+def covering_bounds(core: Bounds, obstacles: Iterable[Bounds], settings: AirspaceSettings) -> Bounds:
+    """Return the map's bounds: the core (buildings and skyports), the obstacles that touch it, and room to pass.
+
+    An obstacle that reaches further out than the core is wide is cut off there.
+    """
+    margin_m = settings.clearance_horizontal_m + _MARGIN_CELLS * settings.spacing_m
+    pad = np.array([-1, -1, 1, 1])
+    bounds = np.array(core) + margin_m * pad
+    limit = shapely.box(*bounds + max(core[2] - core[0], core[3] - core[1], _LEAST_DETOUR_M) * pad)
+    outside = shapely.box(*(np.reshape(list(obstacles), (-1, 4)) + margin_m * pad).T)
+    while (touching := shapely.intersects(outside, shapely.box(*bounds))).any():
+        bounds = shapely.total_bounds([shapely.box(*bounds), *shapely.intersection(outside[touching], limit)])
+        outside = outside[~touching]
+    stride_m = _STRIDE_CELLS * settings.spacing_m
+    west, south, east, north = (pad * np.ceil(pad * bounds / stride_m) * stride_m).tolist()
+    return west, south, east, north
+
+
+def stacked_layers_m(airspace: Airspace) -> Floats:
+    """Return the heights of the layers of a layered map."""
+    settings, floor_m, top_m = airspace.settings, airspace.floor_m, airspace.ceiling_m
+    zone_tops_m = [zone.top_m + 1 for zone in airspace.zones if zone.top_m <= _HIGHEST_ZONE_TO_OVERFLY_M]
+    highest_needed_m = max(floor_m, airspace.keep_out_tops_m.max(initial=0), *zone_tops_m)
+    if settings.layers == "building-heights":
+        # Fugaro, section 3.3.1: a layer clears each roof that stands well above the next lower one.
+        tops_m = np.unique(airspace.keep_out_tops_m)
+        opened_m = tops_m[np.diff(tops_m, prepend=-np.inf) > settings.clearance_vertical_m]
+        return np.unique(np.clip([floor_m, *opened_m, highest_needed_m], floor_m, top_m))
+    if math.isinf(top_m):
+        top_m = floor_m + math.ceil((highest_needed_m - floor_m) / settings.layer_spacing_m) * settings.layer_spacing_m
+    # The last layer is the ceiling itself, so that no usable height is lost.
+    return np.append(np.arange(floor_m, top_m - 0.01, settings.layer_spacing_m), top_m)
+
+
+def lattice_shape(bounds: Bounds, spacing_m: float) -> tuple[int, int]:
+    """Return the numbers of rows and columns."""
+    return round((bounds[3] - bounds[1]) / spacing_m) + 1, round((bounds[2] - bounds[0]) / spacing_m) + 1
+
+
+@dataclass(frozen=True, eq=False)
+class Lattice:
+    """The free points of a stack of square grids, numbered by row, then column, then layer."""
+
+    bounds: Bounds
+    spacing_m: float
+    layers_m: Floats
+    nodes: Indices  # by row, column and layer; NO_NODE where the point is not free
+    points: Floats  # by node
+    first_in_column: Indices  # by row * columns + column
+
+    @classmethod
+    def build(cls, airspace: Airspace, bounds: Bounds, layers_m: Floats, progress: Progress) -> "Lattice":
+        spacing_m = airspace.settings.spacing_m
+        rows, columns = lattice_shape(bounds, spacing_m)
+        free = np.empty((rows, columns, len(layers_m)), np.bool_)
+
+        def free_points(band: slice) -> Floats:
+            progress.report("Finding the free space", band.start / rows)
+            points = np.empty((*free[band].shape, 3))
+            points[..., 0] = (bounds[0] + spacing_m * np.arange(columns))[:, None]
+            points[..., 1] = (bounds[1] + spacing_m * np.arange(band.start, band.stop))[:, None, None]
+            points[..., 2] = layers_m
+            points = points.reshape(-1, 3)
+            each = np.arange(len(points), dtype=np.int32)
+            allowed = airspace.allows_arcs(points, each, each)
+            free[band] = allowed.reshape(free[band].shape)
+            return points.compress(allowed, axis=0)
+
+        points = np.concatenate(map_on_cores(free_points, slices(rows, 32)))
+        nodes = np.full(free.shape, NO_NODE, np.int32)
+        nodes[free] = np.arange(len(points))
+        first_in_column = np.concatenate([[0], free.sum(axis=2).cumsum()]).astype(np.int32)
+        return cls(bounds, spacing_m, layers_m, nodes, points, first_in_column)
+
+    def window(self, bounds: Bounds) -> tuple[slice, slice]:
+        """Return the rows and the columns that lie within some bounds."""
+        cells = (np.reshape(bounds, (2, 2)) - self.bounds[:2]) / self.spacing_m
+        size = self.nodes.shape[1::-1]
+        low, high = (np.clip(edge, 0, size).astype(int) for edge in (np.ceil(cells[0]), np.floor(cells[1]) + 1))
+        return slice(low[1], high[1]), slice(low[0], high[0])
+
+    def around(self, point: Floats, radius_m: float) -> Indices:
+        """Return the nodes in a square about a point: a row for each place, a column for each layer."""
+        x, y = point[:2]
+        rows, columns = self.window((x - radius_m, y - radius_m, x + radius_m, y + radius_m))
+        return self.nodes[rows, columns].reshape(-1, len(self.layers_m))
+
+    def node_runs(self, bounds: Bounds) -> Indices:
+        """Return the nodes within some bounds as runs of consecutive numbers, a row (start, stop) each."""
+        rows, columns = self.window(bounds)
+        row_starts = np.arange(rows.start, rows.stop)[:, None] * self.nodes.shape[1]
+        return self.first_in_column[row_starts + np.array([columns.start, columns.stop])]
+
+    def neighbours(self, band: slice, steps: Indices, patterns: Indices | None = None) -> Indices:
+        """For each node in a band of rows, return the nodes at the given (row, column, layer) steps from it.
+
+        `steps` has one set of steps, or several of which `patterns` picks one for each node.
+        """
+        reach = int(np.abs(steps[..., :2]).max())
+        low, high = max(band.start - reach, 0), min(band.stop + reach, len(self.nodes))
+        rim = ((reach - band.start + low, reach + band.stop - high), (reach, reach), (1, 1))
+        padded = np.pad(self.nodes[low:high], rim, constant_values=NO_NODE)
+        band_size = padded[0].size
+        places = reach * band_size + np.flatnonzero(padded[reach : len(padded) - reach] != NO_NODE)
+        jumps = steps @ np.array([band_size, padded.shape[2], 1])
+        return np.asarray(padded.ravel()[places[:, None] + (jumps if patterns is None else jumps[patterns])])
+
+    def nodes_in(self, band: slice) -> range:
+        columns = self.nodes.shape[1]
+        return range(self.first_in_column[band.start * columns], self.first_in_column[band.stop * columns])
+
+
+UP_AND_DOWN = np.array([(0, 0, 1), (0, 0, -1)], np.int32)

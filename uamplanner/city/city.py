@@ -1,0 +1,62 @@
+"""A city: buildings as prisms on their true footprints."""
+
+import functools
+from dataclasses import dataclass, field
+
+import numpy as np
+import shapely
+from numpy.typing import ArrayLike
+
+from uamplanner.base.arrays import Flags, Floats, Shapes
+from uamplanner.city.frame import Frame
+
+Bounds = tuple[float, float, float, float]  # west, south, east, north
+
+
+@dataclass(frozen=True, eq=False)
+class City:
+    """One entry a building in each array. A building is solid from the ground to its top."""
+
+    footprints: Shapes
+    heights_m: Floats
+    names: tuple[str, ...]
+    height_assumed: Flags
+    frame: Frame = field(default_factory=Frame)
+    name: str = ""
+    credit: str = ""
+    scenery: tuple[tuple[str, shapely.Geometry], ...] = ()  # water and parks, which are only drawn
+
+    @classmethod
+    def from_prisms(cls, footprints: ArrayLike, heights_m: ArrayLike) -> "City":
+        heights = np.asarray(heights_m, dtype=np.float64)
+        return cls(np.asarray(footprints, dtype=object), heights, ("",) * len(heights), np.zeros(len(heights), bool))
+
+    def __len__(self) -> int:
+        return len(self.footprints)
+
+    @property
+    def tops_m(self) -> Floats:
+        """The z of each roof."""
+        return self.heights_m
+
+    @functools.cached_property
+    def index(self) -> shapely.STRtree:
+        return shapely.STRtree(self.footprints)
+
+    @functools.cached_property
+    def bounds(self) -> Bounds:
+        west, south, east, north = shapely.total_bounds(self.footprints).tolist() if len(self) else (0.0,) * 4
+        return west, south, east, north
+
+    def building_at(self, point: ArrayLike) -> int | None:
+        """Return the tallest building under a point."""
+        under = self.index.query(shapely.Point(np.asarray(point)[:2]), predicate="intersects")
+        return int(under[self.tops_m[under].argmax()]) if len(under) else None
+
+    def surface_point(self, point: ArrayLike) -> Floats:
+        """Drop a point onto the highest roof under it, or else the ground."""
+        building = self.building_at(point)
+        return np.append(np.asarray(point, dtype=np.float64)[:2], 0.0 if building is None else self.tops_m[building])
+
+    def describe(self, building: int) -> str:
+        return f"{self.names[building] or 'a building'} ({self.heights_m[building]:.0f} m)"

@@ -1,0 +1,17 @@
+"""How a scenario names its city and says how to read it."""
+
+from typing import Literal
+
+from pydantic import Field
+
+from uamplanner.base.settings import Settings
+
+HeightUnit = Literal["m", "ft", "floors"]
+
+
+class CitySettings(Settings):
+    file: str = Field(min_length=1)
+    crs: str | None = None
+    height_field: str | None = None
+    height_unit: HeightUnit | None = None
+    ground: Literal["flat"] = "flat"

@@ -1,0 +1,48 @@
+"""No-fly zones."""
+
+from dataclasses import dataclass
+from typing import Self
+
+import shapely
+from pydantic import Field, model_validator
+
+from uamplanner.base.settings import Name, Number, Outline, Settings
+from uamplanner.city.frame import Frame
+
+UNLIMITED_M = 1e6
+
+
+@dataclass(frozen=True)
+class Volume:
+    """A zone in the local frame."""
+
+    name: str
+    shape: shapely.Geometry
+    floor_m: float
+    top_m: float
+
+
+class Zone(Settings):
+    """Keeps flights out of its outline between its floor and its top. With no top it closes the whole column."""
+
+    name: Name = "Zone"
+    outline: Outline
+    floor_m: Number = Field(default=0, ge=-1000, le=UNLIMITED_M)
+    top_m: Number | None = Field(default=None, le=UNLIMITED_M)
+
+    @model_validator(mode="after")
+    def _check_limits(self) -> Self:
+        if self.top_m is not None and self.top_m <= self.floor_m:
+            raise ValueError(f"the top ({self.top_m:g} m) must be above the floor ({self.floor_m:g} m)")
+        if shapely.MultiPoint(self.outline).convex_hull.area == 0:
+            raise ValueError("the outline encloses no area; give at least three corners that are not in line")
+        return self
+
+    def volume(self, frame: Frame) -> Volume:
+        top_m = UNLIMITED_M if self.top_m is None else self.top_m
+        return Volume(self.name, enclosed_area(frame.to_local(self.outline)), self.floor_m, top_m)
+
+
+def enclosed_area(outline: object) -> shapely.Geometry:
+    """Return everything that an outline goes round, even if it crosses itself."""
+    return shapely.make_valid(shapely.Polygon(outline), method="structure", keep_collapsed=False)

@@ -1,0 +1,135 @@
+"""Wind: a forecast that may grow with height, square patches on top, and changes met in flight."""
+
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+from typing import Annotated, Literal, NamedTuple, Self
+
+import numpy as np
+from pydantic import Field, model_validator
+
+from uamplanner.base.arrays import Floats
+from uamplanner.base.settings import Number, Position, Settings
+from uamplanner.city.city import Bounds
+from uamplanner.city.frame import Frame
+
+LOWEST_PROFILE_M = 2.0
+
+Speed = Annotated[Number, Field(ge=0, le=150)]
+Bearing = Annotated[Number, Field(ge=-360, le=360)]
+HalfSide = Annotated[Number, Field(gt=0, le=1e6)]
+
+
+def velocity_mps(speed_mps: float, from_deg: float) -> tuple[float, float]:
+    """Return the east and north components of a movement that comes from a bearing."""
+    return -speed_mps * math.sin(math.radians(from_deg)), -speed_mps * math.cos(math.radians(from_deg))
+
+
+class Square(NamedTuple):
+    """A patch in the local frame. One of infinite size is a change everywhere."""
+
+    x_m: float
+    y_m: float
+    half_side_m: float
+    east_mps: float
+    north_mps: float
+
+    @property
+    def bounds(self) -> Bounds:
+        half_m = self.half_side_m
+        return self.x_m - half_m, self.y_m - half_m, self.x_m + half_m, self.y_m + half_m
+
+
+class WindField(NamedTuple):
+    """The wind as kernels take it."""
+
+    east_mps: float
+    north_mps: float
+    exponent: float
+    reference_height_m: float
+    squares: Floats  # rows of Square; a later one covers an earlier one
+
+
+@dataclass(frozen=True)
+class LocalWind:
+    """The wind at one moment, in the local frame."""
+
+    east_mps: float = 0.0
+    north_mps: float = 0.0
+    exponent: float = 0.0
+    reference_height_m: float = 10.0
+    squares: tuple[Square, ...] = ()
+
+    def overlaid(self, squares: Sequence[Square]) -> "LocalWind":
+        wind = self
+        for square in squares:
+            if math.isinf(square.half_side_m):
+                wind = LocalWind(square.east_mps, square.north_mps)
+            else:
+                wind = replace(wind, squares=(*wind.squares, square))
+        return wind
+
+    def velocities_mps(self, points: Floats) -> Floats:
+        """Return the east and north components at each point, for drawing and for messages."""
+        growth = (np.maximum(points[:, 2:], LOWEST_PROFILE_M) / self.reference_height_m) ** self.exponent
+        velocities = growth * [self.east_mps, self.north_mps]
+        for square in self.squares:
+            velocities[np.abs(points[:, :2] - square[:2]).max(axis=1) <= square.half_side_m] = square[3:]
+        return velocities
+
+    def field(self) -> WindField:
+        squares = np.array(self.squares, dtype=np.float64).reshape(-1, len(Square._fields))
+        return WindField(self.east_mps, self.north_mps, self.exponent, self.reference_height_m, squares)
+
+
+class WindPatch(Settings):
+    """Replaces the wind inside a square, at every height."""
+
+    centre: Position
+    half_side_m: HalfSide
+    speed_mps: Speed
+    from_deg: Bearing
+
+    def square(self, frame: Frame) -> Square:
+        x_m, y_m = frame.to_local(self.centre).tolist()
+        return Square(x_m, y_m, self.half_side_m, *velocity_mps(self.speed_mps, self.from_deg))
+
+
+class WindSettings(Settings):
+    """The forecast. With the power-law profile, the speed is that at the reference height."""
+
+    speed_mps: Speed = 0
+    from_deg: Bearing = 270
+    profile: Literal["uniform", "power-law"] = "uniform"
+    reference_height_m: Number = Field(default=10, ge=1, le=1000)
+    exponent: Number = Field(default=0.25, ge=0, le=1)
+    patches: tuple[WindPatch, ...] = ()
+
+    def local(self, frame: Frame) -> LocalWind:
+        east_mps, north_mps = velocity_mps(self.speed_mps, self.from_deg)
+        exponent = 0.0 if self.profile == "uniform" else float(self.exponent)
+        squares = tuple(patch.square(frame) for patch in self.patches)
+        return LocalWind(east_mps, north_mps, exponent, float(self.reference_height_m), squares)
+
+
+class WindChange(Settings):
+    """From `at_s` on, replaces the wind inside a square, or everywhere if it has no centre."""
+
+    at_s: Number = Field(ge=0, le=1e6)
+    centre: Position | None = None
+    half_side_m: HalfSide | None = None
+    speed_mps: Speed
+    from_deg: Bearing
+
+    @model_validator(mode="after")
+    def _check_square(self) -> Self:
+        if self.centre is not None and self.half_side_m is None:
+            raise ValueError("a change with a centre needs half_side_m too")
+        return self
+
+    def square(self, frame: Frame) -> Square:
+        east_mps, north_mps = velocity_mps(self.speed_mps, self.from_deg)
+        if self.centre is None or self.half_side_m is None:
+            return Square(0.0, 0.0, math.inf, east_mps, north_mps)
+        x_m, y_m = frame.to_local(self.centre).tolist()
+        return Square(x_m, y_m, self.half_side_m, east_mps, north_mps)

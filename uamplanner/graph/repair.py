@@ -1,0 +1,114 @@
+"""Mend labels after a change of costs, touching only the nodes whose distance changes.
+
+A node that has lost its path looks for an equally good parent (as in Ramalingam and Reps, 1996); failing
+that it forgets its label and its children are asked the same. The forgotten nodes, and the heads of arcs
+that became cheaper, then form the frontier from which Dijkstra's algorithm carries on.
+"""
+
+import numpy as np
+
+from uamplanner.base.arrays import Floats, Indices
+from uamplanner.base.jit import kernel, step
+from uamplanner.graph.dijkstra import NO_ARC, Labels
+from uamplanner.graph.graph import Incoming, Outgoing
+
+_SUSPECT = -2  # in place of a parent, so that a node waits in line only once
+
+
+def repair(
+    arcs: Outgoing, into: Incoming, costs: Floats, labels: Labels, slots: Indices, orphans: Indices, budget: int
+) -> tuple[Indices, int] | None:
+    """Return the new frontier and the number of nodes examined.
+
+    `slots` are the arcs whose cost has changed, and `orphans` are distinct roots that became dearer. Once more
+    than `budget` nodes have forgotten their labels this gives up and returns None, leaving the labels unusable.
+    """
+    node_count = len(labels.distances)
+    forgotten = np.empty(node_count + len(slots), np.int32)
+    count, examined = _forget(
+        arcs, into, costs, labels, slots, orphans, budget, np.empty(node_count, np.int32), forgotten
+    )
+    if count > budget:
+        return None
+    return forgotten[: _relabel(arcs, into, costs, labels, slots, forgotten, count)], examined
+
+
+@kernel
+def _forget(
+    arcs: Outgoing,
+    into: Incoming,
+    costs: Floats,
+    labels: Labels,
+    slots: Indices,
+    orphans: Indices,
+    budget: int,
+    line: Indices,
+    forgotten: Indices,
+) -> tuple[int, int]:
+    first, tails, heads = arcs
+    distances, parents = labels
+    joined = 0
+    for node in orphans:
+        parents[node], line[joined] = _SUSPECT, node
+        joined += 1
+    for slot in slots:
+        node = heads[slot]
+        if parents[node] == slot and distances[tails[slot]] + costs[slot] > distances[node]:
+            parents[node], line[joined] = _SUSPECT, node
+            joined += 1
+
+    count = served = front = 0
+    back = joined % len(line)
+    while served < joined and count <= budget:
+        node = line[front]
+        front, served = front + 1 if front + 1 < len(line) else 0, served + 1
+        parents[node] = _equally_good_arc(into, costs, distances, node)
+        if parents[node] != NO_ARC:
+            continue
+        distances[node], forgotten[count] = np.inf, node
+        count += 1
+        for slot in range(np.uint64(first[node]), np.uint64(first[node + 1])):
+            child = np.uint32(heads[slot])
+            if parents[child] == np.int64(slot):
+                parents[child], line[back] = _SUSPECT, child
+                back, joined = back + 1 if back + 1 < len(line) else 0, joined + 1
+    return count, served
+
+
+@step
+def _equally_good_arc(into: Incoming, costs: Floats, distances: Floats, node: int) -> int:
+    label = distances[node]
+    for entry in range(np.uint64(into.first[node]), np.uint64(into.first[node + 1])):
+        before = distances[np.uint32(into.tails[entry])]
+        # A strictly nearer node cannot be a descendant, even where arcs cost nothing.
+        if before < label and before + costs[np.uint32(into.slots[entry])] <= label:
+            return int(into.slots[entry])
+    return NO_ARC
+
+
+@kernel
+def _relabel(
+    arcs: Outgoing, into: Incoming, costs: Floats, labels: Labels, slots: Indices, frontier: Indices, forgotten: int
+) -> int:
+    """Turn the list of forgotten nodes into the frontier, and return its length."""
+    distances, parents = labels
+    count = 0
+    for index in range(forgotten):
+        node, best = frontier[index], np.inf
+        for entry in range(np.uint64(into.first[node]), np.uint64(into.first[node + 1])):
+            before = distances[np.uint32(into.tails[entry])]
+            if before < best and before + costs[into.slots[entry]] < best:
+                best, parents[node] = before + costs[into.slots[entry]], into.slots[entry]
+        if best < np.inf:
+            frontier[count] = node
+            count += 1
+    # Labelled only now, so that the frontier is the rim of the forgotten region and not all of it.
+    for index in range(count):
+        slot = parents[frontier[index]]
+        distances[frontier[index]] = distances[arcs.tails[slot]] + costs[slot]
+    for slot in slots:
+        node, reached = arcs.heads[slot], distances[arcs.tails[slot]] + costs[slot]
+        if reached < distances[node]:
+            distances[node], parents[node], frontier[count] = reached, slot, node
+            count += 1
+    return count

@@ -1,0 +1,77 @@
+"""A shortest-path tree that grows only as far as it is asked to, and is repaired when costs change."""
+
+import numpy as np
+
+from uamplanner.base.arrays import Floats, Indices
+from uamplanner.graph.dijkstra import NO_ARC, NO_TERMINALS, Labels, Terminals, settle
+from uamplanner.graph.graph import Graph, incoming, outgoing
+from uamplanner.graph.repair import repair
+
+
+class ArcCosts:
+    """Costs by slot, which several searches may share."""
+
+    def __init__(self, values: Floats) -> None:
+        self.values = values
+        self.cheapest = float(values.min(initial=np.inf))  # a lower bound, once costs have changed
+
+    def assign(self, slots: Indices, values: Floats) -> None:
+        self.values[slots] = values
+        self.cheapest = min(self.cheapest, float(values.min(initial=np.inf)))
+
+
+class Search:
+    """Distances from the nearest of several roots.
+
+    Every arc out of a node that is not on the frontier has been relaxed, so the labels below the frontier's
+    least are exact.
+    """
+
+    def __init__(self, graph: Graph, costs: ArcCosts, roots: Terminals) -> None:
+        self.graph, self.costs, self.roots = graph, costs, roots
+        self.labels = Labels(np.empty(graph.node_count), np.empty(graph.node_count, np.int32))
+        self.nodes_touched = 0  # ever, by scans and repairs: the measure of work that does not depend on a clock
+        self.restart()
+
+    def restart(self, root_costs: Floats | None = None) -> None:
+        if root_costs is not None:
+            self.roots = self.roots._replace(costs=root_costs)
+        self.labels.distances.fill(np.inf)
+        self.labels.parents.fill(NO_ARC)
+        self._frontier = self._plant_roots()
+
+    def grow(self, goal: Terminals = NO_TERMINALS) -> None:
+        """Settle every node that is no further than the best way to the goal; with no goal, every node."""
+        arcs, costs = outgoing(self.graph), self.costs
+        self._frontier, scans = settle(
+            arcs, costs.values, costs.cheapest, self.labels, self._frontier, goal, self.graph._max_degree
+        )
+        self.nodes_touched += scans
+
+    def repair(self, slots: Indices, root_costs: Floats | None = None, budget: int | None = None) -> bool:
+        """Take in that these arcs have new costs, and perhaps the roots too; `grow` then finishes the work.
+
+        Once more than `budget` nodes have lost their paths, restarts instead and returns False.
+        """
+        if root_costs is not None:
+            self.roots = self.roots._replace(costs=root_costs)
+        distances, parents = self.labels
+        nodes, costs = self.roots
+        orphans = nodes[(parents[nodes] == NO_ARC) & (costs > distances[nodes])]
+        budget = self.graph.node_count if budget is None else budget
+        mended = repair(
+            outgoing(self.graph), incoming(self.graph), self.costs.values, self.labels, slots, orphans, budget
+        )
+        if mended is None:
+            self.restart()
+            return False
+        self._frontier = np.concatenate([self._frontier, mended[0], self._plant_roots()])
+        self.nodes_touched += mended[1]
+        return True
+
+    def _plant_roots(self) -> Indices:
+        distances, parents = self.labels
+        nodes, costs = self.roots
+        better = costs < distances[nodes]
+        distances[nodes[better]], parents[nodes[better]] = costs[better], NO_ARC
+        return np.asarray(nodes[better])

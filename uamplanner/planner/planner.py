@@ -1,0 +1,127 @@
+"""Plans scenario after scenario, keeping whatever an edit did not touch."""
+
+import math
+from collections.abc import Callable, Hashable, Sequence
+from pathlib import Path
+from typing import Generic, TypeVar
+
+from uamplanner.airspace.airspace import Airspace
+from uamplanner.airspace.free_space import FreeSpaceMap, build_map
+from uamplanner.base.arrays import map_on_cores
+from uamplanner.base.files import check_readable
+from uamplanner.base.progress import Progress
+from uamplanner.city.city import City
+from uamplanner.formats.cities.load import CityReport, load_city
+from uamplanner.planner.results import FlightResult, PlanResult
+from uamplanner.planner.situation import Situation
+from uamplanner.routing.costs import Conditions, Objective
+from uamplanner.routing.diagnosis import NoRoute
+from uamplanner.routing.route import Route, find_route
+from uamplanner.routing.router import Router
+from uamplanner.routing.trajectory import Trajectory
+from uamplanner.scenario.scenario import Flight, Scenario
+
+Value = TypeVar("Value")
+
+
+class Latest(Generic[Value]):
+    """Remembers one value for as long as what it was made from stays the same."""
+
+    def __init__(self) -> None:
+        self._entry: tuple[object, Value] | None = None
+
+    def get(self, key: object, make: Callable[[], Value]) -> Value:
+        if self._entry is None or self._entry[0] != key:
+            self._entry = None  # the old value may be large
+            self._entry = key, make()
+        return self._entry[1]
+
+
+class Planner:
+    """A result depends on its scenario alone, never on what was planned before. Use from one thread at a time."""
+
+    def __init__(self) -> None:
+        self._city: Latest[tuple[City, CityReport]] = Latest()
+        self._airspace: Latest[Airspace] = Latest()
+        self._map: Latest[tuple[FreeSpaceMap, dict[Objective, Router]]] = Latest()
+        self._flights: Latest[dict[Hashable, FlightResult]] = Latest()
+
+    def city(self, scenario: Scenario, progress: Progress) -> tuple[City, CityReport]:
+        progress.report("Reading the city")
+        check_readable(Path(scenario.city.file))
+        stamp = Path(scenario.city.file).stat()
+        return self._city.get((scenario.city, stamp.st_mtime_ns, stamp.st_size), lambda: load_city(scenario.city))
+
+    def plan(self, scenario: Scenario, progress: Progress | None = None) -> PlanResult:
+        progress = progress or Progress()
+        city, report = self.city(scenario, progress)
+        situation = Situation(scenario, city)
+        situation.check()
+        space, _ = self._space(situation, progress)
+        known = self._flights.get((space, situation.forecast), dict)
+
+        def key(flight: Flight) -> Hashable:
+            return flight, *(situation.skyports[end].point.tobytes() for end in (flight.origin, flight.destination))
+
+        wanted = [flight for flight in scenario.flights if key(flight) not in known]
+        progress.report("Pricing the legs in the wind")
+        routers = self.routers(situation, wanted, situation.forecast, progress)
+
+        def plan_one(flight: Flight) -> None:
+            progress.report("Finding routes", sum(key(each) in known for each in wanted) / len(wanted))
+            ends = situation.skyports[flight.origin], situation.skyports[flight.destination]
+            known[key(flight)] = _result(situation, space, flight, find_route(routers[flight.objective], *ends))
+
+        for_each_by_destination(plan_one, wanted, situation)
+        flights = tuple(known[key(flight)] for flight in scenario.flights)
+        for outdated in known.keys() - map(key, scenario.flights):
+            del known[outdated]
+        return PlanResult(scenario, space, flights, report.warnings)
+
+    def routers(
+        self, situation: Situation, flights: Sequence[Flight], conditions: Conditions, progress: Progress
+    ) -> dict[Objective, Router]:
+        """Return routers for the flights' objectives, set to the conditions."""
+        space, routers = self._space(situation, progress)
+        for objective in {flight.objective for flight in flights}:
+            if objective not in routers:
+                routers[objective] = Router(space, objective, conditions)
+            routers[objective].set_conditions(conditions)
+        return routers
+
+    def _space(self, situation: Situation, progress: Progress) -> tuple[FreeSpaceMap, dict[Objective, Router]]:
+        inputs = situation.city, situation.zones, situation.scenario.airspace
+        airspace, bounds = self._airspace.get(inputs, lambda: Airspace(*inputs)), situation.map_bounds
+        return self._map.get((airspace, bounds), lambda: (build_map(airspace, bounds, progress), {}))
+
+
+def for_each_by_destination(work: Callable[[Flight], object], flights: Sequence[Flight], situation: Situation) -> None:
+    """Work on flights in parallel, except on those that share a destination, and so a tree."""
+    groups: dict[bytes, list[Flight]] = {}
+    for flight in flights:
+        groups.setdefault(situation.skyports[flight.destination].point.tobytes(), []).append(flight)
+    map_on_cores(lambda group: [work(flight) for flight in group], groups.values())
+
+
+def _result(situation: Situation, space: FreeSpaceMap, flight: Flight, outcome: Route | NoRoute) -> FlightResult:
+    frame, vehicle = situation.city.frame, situation.forecast.vehicle
+    if isinstance(outcome, NoRoute):
+        return FlightResult(flight, frame, vehicle, None, outcome)
+    trajectory, warnings = outcome.trajectory, []
+    if trajectory.energy_wh > vehicle.usable_wh:
+        warnings.append(
+            f"It needs {trajectory.energy_wh:,.0f} Wh, and the battery gives {vehicle.usable_wh:,.0f} Wh "
+            f"before its {vehicle.reserve_percent:g}% reserve."
+        )
+    return FlightResult(flight, frame, vehicle, outcome, None, cruise_clearance_m(space, trajectory), tuple(warnings))
+
+
+def cruise_clearance_m(space: FreeSpaceMap, trajectory: Trajectory) -> float | None:
+    """The least distance to a building between the two vertical legs."""
+    clearance_m = space.airspace.least_clearance_m(trajectory.points[1:-1])
+    return clearance_m if math.isfinite(clearance_m) else None
+
+
+def plan(scenario: Scenario) -> PlanResult:
+    """Plan every flight in the forecast wind."""
+    return Planner().plan(scenario)

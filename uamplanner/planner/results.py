@@ -1,0 +1,104 @@
+"""What planning returns."""
+
+from dataclasses import dataclass
+from typing import Any, Literal
+
+from uamplanner.airspace.free_space import FreeSpaceMap
+from uamplanner.base.arrays import Floats
+from uamplanner.city.city import City
+from uamplanner.city.frame import Frame
+from uamplanner.flight.vehicle import Vehicle
+from uamplanner.routing.diagnosis import NoRoute
+from uamplanner.routing.route import Route
+from uamplanner.routing.trajectory import Trajectory
+from uamplanner.scenario.scenario import Flight, Scenario
+
+
+@dataclass(frozen=True, eq=False)
+class FlightResult:
+    """One flight. Its public face is `name`, `status`, `reason`, `path`, `times_s`, the totals and `to_dict`."""
+
+    flight: Flight
+    frame: Frame
+    vehicle: Vehicle
+    route: Route | None  # as planned before take-off
+    failure: NoRoute | None = None
+    least_clearance_m: float | None = None
+    warnings: tuple[str, ...] = ()
+
+    @property
+    def trajectory(self) -> Trajectory | None:
+        return self.route.trajectory if self.route else None
+
+    @property
+    def name(self) -> str:
+        return self.flight.name
+
+    @property
+    def status(self) -> Literal["ok", "no_route"]:
+        return "no_route" if self.failure else "ok"
+
+    @property
+    def reason(self) -> str | None:
+        return self.failure.reason if self.failure else None
+
+    @property
+    def path(self) -> list[list[float]]:
+        """Points as the scenario gives positions, with z in metres added."""
+        return self._positions(self.trajectory.points) if self.trajectory else []
+
+    @property
+    def times_s(self) -> list[float]:
+        return self.trajectory.times_s.tolist() if self.trajectory else []
+
+    @property
+    def length_m(self) -> float | None:
+        return self.trajectory.length_m if self.trajectory else None
+
+    @property
+    def time_s(self) -> float | None:
+        return self.trajectory.time_s if self.trajectory else None
+
+    @property
+    def energy_wh(self) -> float | None:
+        return self.trajectory.energy_wh if self.trajectory else None
+
+    @property
+    def battery_left_percent(self) -> float | None:
+        return None if self.energy_wh is None else 100 * (1 - self.energy_wh / self.vehicle.battery_wh)
+
+    def to_dict(self) -> dict[str, Any]:
+        keys = ("name", "status", "reason", "path", "times_s", "length_m", "time_s", "energy_wh")
+        return {key: getattr(self, key) for key in (*keys, "battery_left_percent", "least_clearance_m")} | {
+            "raw_path": self._positions(self.route.raw.points) if self.route else [],
+            "warnings": list(self.warnings),
+        }
+
+    def _positions(self, points: Floats) -> list[Any]:
+        return list(self.frame.to_positions(points).tolist())
+
+
+@dataclass(frozen=True, eq=False)
+class PlanResult:
+    """Its public face is `flights`, `to_dict` and `map.to_networkx`."""
+
+    scenario: Scenario
+    map: FreeSpaceMap
+    flights: tuple[FlightResult, ...]
+    warnings: tuple[str, ...] = ()
+
+    @property
+    def city(self) -> City:
+        return self.map.airspace.city
+
+    def flight(self, name: str | None) -> FlightResult | None:
+        return next((flight for flight in self.flights if flight.name == name), None)
+
+    def to_dict(self) -> dict[str, Any]:
+        """Return what `--json` prints."""
+        space = self.map
+        return {
+            "map": {"nodes": space.node_count, "arcs": space.arc_count, "layers": len(space.lattice.layers_m)},
+            "flights": [flight.to_dict() for flight in self.flights],
+            "warnings": list(self.warnings),
+        }

@@ -1,0 +1,147 @@
+"""Why there is no route, in words that a planner can act on."""
+
+from dataclasses import dataclass
+from typing import NamedTuple
+
+import numpy as np
+import shapely
+
+from uamplanner.airspace.airspace import Airspace, lowest_zone_over
+from uamplanner.airspace.one_layer import OneLayer
+from uamplanner.base.arrays import Floats
+from uamplanner.graph.dijkstra import Terminals
+from uamplanner.graph.search import ArcCosts, Search
+from uamplanner.routing.access import Access
+from uamplanner.routing.costs import Conditions
+from uamplanner.routing.router import Router
+
+
+@dataclass(frozen=True, eq=False)
+class NoRoute:
+    reason: str
+    point: Floats  # where the cause is, in the local frame
+
+
+class End(NamedTuple):
+    label: str  # such as "skyport Depot"
+    access: Access
+
+
+def diagnose(router: Router, start: End, destination: End) -> NoRoute:
+    airspace, discretization = router.space.airspace, router.space.discretization
+    if isinstance(discretization, OneLayer) and not len(discretization.layers_m()):
+        tallest = int(airspace.city.tops_m.argmax())
+        return NoRoute(
+            f"The one layer has to clear {airspace.city.describe(tallest)}, which puts it at "
+            f"{discretization.height_m:.0f} m, above the ceiling of {airspace.ceiling_m:g} m. "
+            "Raise or remove the ceiling, or choose another method.",
+            airspace.city.surface_point(airspace.city.footprints[tallest].point_on_surface().coords[0]),
+        )
+    for end in (start, destination):
+        if reason := _fault_at(router, end):
+            return NoRoute(reason[0].upper() + reason[1:], end.access.point)
+    if _joined_in_calm(router, start.access, destination.access):
+        return _closed_on_the_way(router.conditions, start.access.point, destination.access.point, airspace.floor_m)
+    if walled := _walled_in(airspace, router.space.lattice.bounds, start, destination):
+        return NoRoute(
+            f"Buildings or zones have {walled.label} walled in, up to the highest that flights can go. "
+            "Raise the ceiling, reduce the clearance or move the skyport.",
+            walled.access.point,
+        )
+    more_arcs = "" if airspace.settings.method == "grid" else ", or more arcs per node"
+    return NoRoute(
+        f"There is a gap between {start.label} and {destination.label}, but a spacing of "
+        f"{airspace.settings.spacing_m:g} m is too coarse to find it. Try a finer spacing{more_arcs}.",
+        (start if len(start.access.nodes) <= len(destination.access.nodes) else destination).access.point,
+    )
+
+
+def _fault_at(router: Router, end: End) -> str | None:
+    airspace, point, links = router.space.airspace, end.access.point, end.access
+    zone = lowest_zone_over([*airspace.zones, *router.conditions.closures], point)
+    if links.column_top_m is None:
+        if zone is not None and zone.floor_m <= point[2]:
+            return f"zone {zone.name} has closed around {end.label}."
+    else:
+        lowest_m = max(point[2] + airspace.settings.clearance_vertical_m * (point[2] > 0), airspace.floor_m)
+        lowest_gate_m = links.gates[:, 2].min() if len(links.nodes) else max(lowest_m, router.space.lattice.layers_m[0])
+        if zone is not None and zone.floor_m <= lowest_gate_m:
+            return f"{end.label} is in or under zone {zone.name}. Move the skyport, or change the zone."
+        if reason := None if len(links.nodes) else _column_fault(airspace, end):
+            return reason
+    if len(links.nodes) and not np.isfinite(links.leaving_costs(router.model)).any():
+        return _wind_fault(
+            router.conditions, np.array([point, links.gates[links.gates[:, 2].argmin()]]), f"at {end.label}"
+        )
+    return None
+
+
+def _column_fault(airspace: Airspace, end: End) -> str | None:
+    settings, point = airspace.settings, end.access.point
+    if point[2] + settings.clearance_vertical_m > airspace.ceiling_m and point[2] > 0:
+        return (
+            f"{end.label} stands at {point[2]:.0f} m, so with {settings.clearance_vertical_m:g} m of clearance it is "
+            f"above the ceiling of {airspace.ceiling_m:g} m. Raise the ceiling, or choose a lower roof."
+        )
+    near = shapely.dwithin(airspace.blocks, shapely.Point(point[:2]), settings.clearance_horizontal_m + 0.01)
+    needed_m = airspace.keep_out_tops_m[near].max(initial=0)
+    if needed_m > (end.access.column_top_m or 0):
+        return (
+            f"{end.label} is walled in: it is within {settings.clearance_horizontal_m:g} m of a building that "
+            f"flights must clear at {needed_m:.0f} m, and it cannot rise above {end.access.column_top_m:.0f} m. "
+            "Move the skyport away from the building, raise the ceiling or reduce the clearance."
+        )
+    return None
+
+
+def _wind_fault(conditions: Conditions, points: Floats, where: str) -> str | None:
+    vehicle = conditions.vehicle
+    speed_mps = np.hypot(*conditions.wind.velocities_mps(points).T).max()
+    if speed_mps > vehicle.max_wind_mps:
+        limit = f"limit of {vehicle.max_wind_mps:g} m/s"
+    elif speed_mps >= vehicle.airspeed_mps:
+        limit = f"airspeed of {vehicle.airspeed_mps:g} m/s"
+    else:
+        return None
+    return (
+        f"The wind {where} is {speed_mps:.1f} m/s, past the vehicle's {limit}. Wait for less wind, or change vehicle."
+    )
+
+
+def _joined_in_calm(router: Router, start: Access, destination: Access) -> bool:
+    roots = Terminals(destination.nodes, np.zeros(len(destination.nodes)))
+    search = Search(router.space.reversed_graph, ArcCosts(np.ones(router.space.arc_count)), roots)
+    search.grow(Terminals(start.nodes, np.zeros(len(start.nodes))))
+    return bool(np.isfinite(search.labels.distances[start.nodes]).any())
+
+
+def _closed_on_the_way(conditions: Conditions, start: Floats, destination: Floats, height_m: float) -> NoRoute:
+    """The map joins the ends, so the cause is the wind or a closure: name the one nearest the straight line."""
+    line, causes = shapely.LineString([start[:2], destination[:2]]), []
+    for square in conditions.wind.squares:
+        if reason := _wind_fault(conditions, np.array([[square.x_m, square.y_m, height_m]]), "in a patch on the way"):
+            causes.append((shapely.box(*square.bounds), reason))
+    for zone in conditions.closures:
+        causes.append((zone.shape, f"While zone {zone.name} is closed there is no way through. Change its times."))
+    if not causes:
+        return NoRoute(
+            "At the height needed to clear the obstacles, the wind is past the vehicle's limit of "
+            f"{conditions.vehicle.max_wind_mps:g} m/s or its airspeed. Wait for less wind, or change vehicle.",
+            (start + destination) / 2,
+        )
+    shape, reason = min(causes, key=lambda cause: cause[0].distance(line))
+    return NoRoute(reason, np.append(shape.point_on_surface().coords[0], height_m))
+
+
+def _walled_in(airspace: Airspace, bounds: tuple[float, ...], start: End, destination: End) -> End | None:
+    """Return the end in the smaller pocket, if obstacles that cannot be overflown separate the two."""
+    top_m = min(airspace.ceiling_m, airspace.keep_out_tops_m.max(initial=airspace.floor_m))
+    walls = shapely.buffer(airspace.blocks[airspace.keep_out_tops_m > top_m], airspace.settings.clearance_horizontal_m)
+    zones = [zone.shape for zone in airspace.zones if zone.floor_m <= top_m <= zone.top_m]
+    pockets = shapely.get_parts(shapely.box(*bounds).difference(shapely.union_all([*walls, *zones])))
+    here, there = (
+        shapely.distance(pockets, shapely.Point(end.access.point[:2])).argmin() for end in (start, destination)
+    )
+    if here == there:
+        return None
+    return start if pockets[here].area < pockets[there].area else destination

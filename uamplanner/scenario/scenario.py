@@ -1,0 +1,85 @@
+"""The document that a planner edits and saves."""
+
+from collections import Counter
+from collections.abc import Iterator
+from typing import Any, Literal, Self
+
+from pydantic import Field, model_validator
+
+from uamplanner.airspace.settings import AirspaceSettings
+from uamplanner.base.settings import Name, Number, Position, Settings
+from uamplanner.city.settings import CitySettings
+from uamplanner.city.zone import Zone
+from uamplanner.flight.vehicle import VehicleSettings
+from uamplanner.flight.wind import WindChange, WindSettings
+from uamplanner.routing.costs import Objective
+
+
+class Skyport(Settings):
+    name: Name
+    position: Position
+
+
+class LandingSite(Settings):
+    name: Name
+    position: Position
+    reach_m: Number = Field(default=400, ge=0, le=1e6)
+    cost: Number = Field(default=1, ge=0, le=1e12)
+
+
+class Flight(Settings):
+    name: Name
+    origin: Name = Field(alias="from")
+    destination: Name = Field(alias="to")
+    objective: Objective = "time"
+
+    @model_validator(mode="before")
+    @classmethod
+    def _name_by_its_ends(cls, values: Any) -> Any:
+        if isinstance(values, dict) and "name" not in values:
+            return {"name": f"{values.get('from')}-{values.get('to')}", **values}
+        return values
+
+
+class Scenario(Settings):
+    """In memory, the paths of files are absolute."""
+
+    format: Literal["uamplanner-scenario"] = "uamplanner-scenario"
+    version: Literal[1] = 1
+    city: CitySettings
+    vehicle: VehicleSettings = VehicleSettings()
+    airspace: AirspaceSettings = AirspaceSettings()
+    skyports: tuple[Skyport, ...] = ()
+    zones: tuple[Zone, ...] = ()
+    wind: WindSettings = WindSettings()
+    wind_changes: tuple[WindChange, ...] = ()
+    flights: tuple[Flight, ...] = ()
+    landing_sites: tuple[LandingSite, ...] = ()
+
+    @model_validator(mode="after")
+    def _check_names(self) -> Self:
+        for kind, items in (
+            ("skyports", self.skyports),
+            ("flights", self.flights),
+            ("landing sites", self.landing_sites),
+        ):
+            for name, count in Counter(item.name for item in items).items():
+                if count > 1:
+                    raise ValueError(f"{count} {kind} are named {name!r}; give each its own name")
+        known = [skyport.name for skyport in self.skyports]
+        for flight in self.flights:
+            for end in (flight.origin, flight.destination):
+                if end not in known:
+                    choices = f"choose among {', '.join(known[:12])}" if known else "add it to the skyports"
+                    raise ValueError(f"flight {flight.name!r} uses skyport {end!r}, which does not exist; {choices}")
+            if flight.origin == flight.destination:
+                raise ValueError(f"flight {flight.name!r} starts and ends at {flight.origin!r}; choose two skyports")
+        return self
+
+    def positions(self) -> Iterator[tuple[str, Position]]:
+        """Yield every position in the scenario, with what it belongs to."""
+        yield from ((f"skyport {skyport.name!r}", skyport.position) for skyport in self.skyports)
+        yield from ((f"landing site {site.name!r}", site.position) for site in self.landing_sites)
+        yield from ((f"zone {zone.name!r}", corner) for zone in self.zones for corner in zone.outline)
+        yield from (("a wind patch", patch.centre) for patch in self.wind.patches)
+        yield from (("a wind change", change.centre) for change in self.wind_changes if change.centre is not None)
