@@ -9,6 +9,7 @@ from hypothesis import settings
 
 from uamplanner import load_scenario
 
+pytest_plugins = ["tests.support.command"]
 os.environ.setdefault("QT_API", "pyside6")
 settings.register_profile("seeded", derandomize=True, deadline=None, max_examples=60, database=None)
 settings.load_profile("seeded")

@@ -1,0 +1,61 @@
+"""The read-only figures shown under the selected item's fields."""
+
+from typing import NamedTuple
+
+from uamplanner.base.units import METRE, show_duration
+from uamplanner.flight.vehicle import presets
+from uamplanner.gui.document import BUILDING
+from uamplanner.gui.workbench import Workbench
+from uamplanner.planner.summary import FLIGHT_HEADERS, city_rows, flight_cells, flight_notes
+from uamplanner.scenario.items import Item
+
+
+class Facts(NamedTuple):
+    rows: tuple[tuple[str, str], ...] = ()
+    problem: str = ""
+
+
+def facts_of(item: Item, bench: Workbench) -> Facts:
+    planning, height = bench.planning, bench.units.height
+    situation, result = planning.situation, planning.result if planning.is_current else None
+    if situation is None or planning.report is None:
+        return Facts()
+    city, scenario = situation.city, situation.scenario
+    match item:
+        case Item("city"):
+            return Facts(
+                (("Name", city.name), *city_rows(city, planning.report, bench.units)),
+                " ".join(planning.report.warnings),
+            )
+        case Item("airspace") if result:
+            counts = result.to_dict()["map"]
+            return Facts(tuple((name.capitalize(), f"{count:,}") for name, count in counts.items()))
+        case Item("vehicle"):
+            preset = presets()[scenario.vehicle.preset]
+            return Facts(
+                (
+                    ("Modelled on", preset.modelled_on),
+                    ("Assumed", f"{len(preset.assumed)} of these values; check them against your aircraft"),
+                )
+            )
+        case Item("skyports", int(row)):
+            point = situation.skyports[scenario.skyports[row].name].point
+            building = city.building_at(point)
+            on = "The ground" if building is None else city.names[building] or "A roof"
+            return Facts((("Stands on", on), ("Height", f"{height.show(point[2], 1)} above the ground")))
+        case Item("flights", int(row)) if result:
+            flight = result.flights[row]
+            rows = list(zip(FLIGHT_HEADERS, flight_cells(flight, bench.units), strict=True))[
+                1 : None if flight.route else 2
+            ]
+            if route := flight.route:
+                tight = f" ({route.tight_corners} tight)" if route.tight_corners else ""
+                rows.append(("Highest", height.show(route.trajectory.points[:, 2].max())))
+                rows.append(("Turns", f"{route.trajectory.turn_count}{tight}"))
+                rows.append(("Unsmoothed", f"{METRE.show(route.raw.length_m)}, {show_duration(route.raw.time_s)}"))
+            return Facts(tuple(rows), flight_notes(flight))
+        case Item(kind, int(row)) if kind == BUILDING and row < len(city):
+            rows = [("Name", city.names[row] or "–"), ("Footprint", f"{city.footprints[row].area:,.0f} m²")]
+            assumed = "The file gives no usable height for this building." if city.height_assumed[row] else ""
+            return Facts((*rows, ("Height", height.show(city.heights_m[row], 1))), assumed)
+    return Facts()

@@ -1,0 +1,183 @@
+"""Kinds of form field. Each makes its own widget, shows a value in it and reports what the user enters."""
+
+from abc import ABC, abstractmethod
+from collections.abc import Callable, Mapping
+from dataclasses import KW_ONLY, dataclass
+from typing import Any, Literal
+
+from PySide6.QtCore import QLocale, QSignalBlocker, Qt
+from PySide6.QtGui import QWheelEvent
+from PySide6.QtWidgets import QCheckBox, QComboBox, QDoubleSpinBox, QLineEdit, QWidget
+
+from uamplanner.base.units import METRE, Unit, Units
+from uamplanner.gui.widgets import column, row
+from uamplanner.scenario.scenario import Scenario
+
+Show = Callable[[Any], None]
+Enter = Callable[[Any], object]
+
+
+@dataclass(frozen=True)
+class Context:
+    scenario: Scenario
+    units: Units
+    georeferenced: bool
+
+
+@dataclass(frozen=True, eq=False)
+class Field(ABC):
+    key: str
+    title: str
+    tip: str
+    _: KW_ONLY
+    when: Callable[[Any], bool] = lambda _: True  # whether it applies to these settings
+    advanced: bool = False
+
+    @abstractmethod
+    def build(self, context: Context, enter: Enter) -> tuple[QWidget, Show]: ...
+
+
+class SpinBox(QDoubleSpinBox):
+    def __init__(self, unit: Unit, low: float, high: float, step: float = 1, decimals: int = 0) -> None:
+        super().__init__()
+        self._size = unit.size
+        self.setDecimals(decimals)
+        self.setRange(low / unit.size, high / unit.size)
+        self.setSingleStep(step)
+        self.setSuffix(unit.symbol if unit.symbol in ("", "°", "%") else f" {unit.symbol}")
+        self.setKeyboardTracking(False)
+        self.setCorrectionMode(QDoubleSpinBox.CorrectionMode.CorrectToNearestValue)
+        self.setFocusPolicy(Qt.FocusPolicy.StrongFocus)
+        self.setMinimumWidth(96)
+
+    @property
+    def stored(self) -> float:
+        return self.value() * self._size
+
+    def display(self, stored: float) -> None:
+        """Show a value without entering it. One from a file may lie outside the usual range."""
+        value = stored / self._size
+        if round(value, self.decimals()) != self.value():
+            with QSignalBlocker(self):
+                self.setRange(min(self.minimum(), value), max(self.maximum(), value))
+                self.setValue(value)
+
+    def textFromValue(self, value: float) -> str:
+        text, point = super().textFromValue(value), QLocale().decimalPoint()
+        return text.rstrip("0").removesuffix(point) if point in text else text
+
+    def wheelEvent(self, event: QWheelEvent) -> None:
+        """Scrolling the form must not change the values that pass under the cursor."""
+        if self.hasFocus():
+            super().wheelEvent(event)
+        else:
+            event.ignore()
+
+
+class ComboBox(QComboBox):
+    def __init__(self, options: Mapping[Any, str]) -> None:
+        super().__init__()
+        self.setSizeAdjustPolicy(QComboBox.SizeAdjustPolicy.AdjustToMinimumContentsLengthWithIcon)
+        self.setMinimumContentsLength(9)
+        self.offer(options)
+
+    def offer(self, options: Mapping[Any, str]) -> None:
+        self.values = list(options)
+        with QSignalBlocker(self):
+            self.clear()
+            self.addItems(list(options.values()))
+
+    @property
+    def chosen(self) -> Any:
+        return self.values[self.currentIndex()] if self.values else None
+
+    def display(self, value: Any) -> None:
+        with QSignalBlocker(self):
+            self.setCurrentIndex(self.values.index(value) if value in self.values else -1)
+
+    def wheelEvent(self, event: QWheelEvent) -> None:
+        event.ignore()
+
+
+@dataclass(frozen=True, eq=False)
+class Number(Field):
+    low: float
+    high: float
+    unit: Unit | Literal["height", "speed"] = METRE
+    step: float = 1
+    decimals: int = 1
+    if_ticked: float | None = None  # where the value may be absent: what ticking its box starts from
+
+    def build(self, context: Context, enter: Enter) -> tuple[QWidget, Show]:
+        unit = getattr(context.units, self.unit) if isinstance(self.unit, str) else self.unit
+        spin = SpinBox(unit, self.low, self.high, self.step, self.decimals)
+        spin.setWrapping(unit.symbol == "°")
+        spin.valueChanged.connect(lambda: enter(spin.stored))
+        if self.if_ticked is None:
+            return spin, spin.display
+        holder, tick = QWidget(), QCheckBox()
+        layout = row(tick, spin)
+        layout.setStretch(1, 1)
+        holder.setLayout(layout)
+        spin.display(self.if_ticked)
+        tick.clicked.connect(lambda ticked: enter(spin.stored if ticked else None))
+
+        def show(value: float | None) -> None:
+            tick.setChecked(value is not None)
+            spin.setEnabled(value is not None)
+            if value is not None:
+                spin.display(value)
+
+        return holder, show
+
+
+@dataclass(frozen=True, eq=False)
+class Choice(Field):
+    options: Mapping[Any, str] | Callable[[Scenario], Mapping[Any, str]]
+
+    def build(self, context: Context, enter: Enter) -> tuple[QWidget, Show]:
+        combo = ComboBox(self.options(context.scenario) if callable(self.options) else self.options)
+        combo.currentIndexChanged.connect(lambda: enter(combo.chosen))
+        return combo, combo.display
+
+
+@dataclass(frozen=True, eq=False)
+class Text(Field):
+    def build(self, context: Context, enter: Enter) -> tuple[QWidget, Show]:
+        line = QLineEdit()
+        line.setMaxLength(200)
+
+        def finish() -> None:
+            if line.isModified():
+                line.setModified(False)
+                enter(line.text().strip())
+
+        line.editingFinished.connect(finish)
+        return line, lambda text: None if line.isModified() or line.text() == text else line.setText(text)
+
+
+@dataclass(frozen=True, eq=False)
+class Tick(Field):
+    def build(self, context: Context, enter: Enter) -> tuple[QWidget, Show]:
+        tick = QCheckBox()
+        tick.clicked.connect(enter)
+        return tick, tick.setChecked
+
+
+@dataclass(frozen=True, eq=False)
+class Place(Field):
+    def build(self, context: Context, enter: Enter) -> tuple[QWidget, Show]:
+        if context.georeferenced:
+            spins = [SpinBox(Unit(symbol), -limit, limit, 1e-4, 8) for symbol, limit in (("°E", 180), ("°N", 90))]
+        else:
+            spins = [SpinBox(Unit(symbol), -1e8, 1e8, 5, 3) for symbol in ("m east", "m north")]
+        holder = QWidget()
+        holder.setLayout(column(*spins))
+        for spin in spins:
+            spin.valueChanged.connect(lambda: enter((spins[0].stored, spins[1].stored)))
+
+        def show(position: tuple[float, float]) -> None:
+            for spin, value in zip(spins, position, strict=True):
+                spin.display(value)
+
+        return holder, show

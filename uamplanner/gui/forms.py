@@ -1,0 +1,128 @@
+"""The fields of everything that can be selected, in a planner's words."""
+
+from dataclasses import dataclass
+
+from uamplanner.base.units import METRE, PERCENT, Unit
+from uamplanner.flight.vehicle import presets
+from uamplanner.gui.fields import Choice, Field, Number, Place, Text
+from uamplanner.scenario.scenario import Scenario
+
+METHODS = {"grid": "Grid", "random": "Random graph", "one-layer": "One layer"}
+_PLAIN, _DEGREES, _KILOWATTS = Unit(""), Unit("°"), Unit("kW", 1000)
+
+
+@dataclass(frozen=True)
+class Form:
+    title: str
+    icon: str
+    fields: tuple[Field, ...] = ()
+    group: str = ""  # what a list of these is called
+    how_to_add: str = ""
+
+
+def _skyport_names(scenario: Scenario) -> dict[str, str]:
+    return {skyport.name: skyport.name for skyport in scenario.skyports}
+
+
+_NAME = Text("name", "Name", "Shown on the map and in exports.")
+_POSITION = Place("position", "Position", "It stands on the highest roof here, or else on the ground.")
+_WIND = (
+    Number("speed_mps", "Speed", "The speed of the wind.", 0, 60, "speed", 0.5),
+    Number("from_deg", "From", "Where the wind blows from, clockwise from true north.", 0, 360, _DEGREES, 15, 0),
+)
+_HALF_SIDE = Number(
+    "half_side_m", "Half side", "From the centre of the square to its edge.", 5, 20_000, step=10,
+    when=lambda patch: patch.centre is not None,
+)  # fmt: skip
+
+# fmt: off
+_AIRSPACE = (
+    Choice("method", "Method", "How the free space is turned into a graph to search.", METHODS),
+    Number("spacing_m", "Spacing", "The distance between nodes. Finer finds narrower gaps, and is slower.", 1, 500),
+    Number("layer_spacing_m", "Layer spacing", "The height between layers.", 2, 300, "height", 5,
+           when=lambda s: s.method != "one-layer" and s.layers == "even"),
+    Choice("grid_neighbours", "Neighbours", "How many nodes around it each node is joined to.", {4: "4", 8: "8"},
+           when=lambda s: s.method == "grid"),
+    Choice("random_arcs", "Arcs per node", "How many random arcs leave each node.", {4: "4", 8: "8", 20: "20"},
+           when=lambda s: s.method != "grid"),
+    Number("floor_m", "Floor", "The lowest cruising height above the ground.", 0, 3000, "height", 5),
+    Number("ceiling_m", "Ceiling", "The greatest height above the ground. Untick for none.", 5, 5000, "height", 10,
+           if_ticked=120),
+    Number("clearance_horizontal_m", "Side clearance", "The least distance from any wall.", 0, 500),
+    Number("clearance_vertical_m", "Top clearance", "The least height above any roof.", 0, 500, "height"),
+    Choice("random_targets", "Arcs reach", "Where the random arcs may lead.",
+           {"nearby": "Nearby nodes", "anywhere": "Anywhere"}, when=lambda s: s.method != "grid", advanced=True),
+    Number("random_radius_cells", "Arc radius", "The longest random arc, in spacings.", 3, 20, Unit("cells"), 1, 0,
+           when=lambda s: s.method != "grid" and s.random_targets == "nearby", advanced=True),
+    Number("seed", "Seed", "The same seed gives the same random graph.", 0, 999_999, _PLAIN, 1, 0,
+           when=lambda s: s.method != "grid", advanced=True),
+    Choice("building_shape", "Buildings as", "Boxes are simpler, but close streets that run at an angle.",
+           {"footprint": "Footprints", "box": "Boxes"}, advanced=True),
+    Choice("merge_buildings", "Merge", "Treat buildings too close to fly between as one, as tall as the tallest.",
+           {"none": "Never", "all": "If close", "similar-height": "If close and alike"}, advanced=True),
+    Choice("layers", "Layers", "Evenly spaced from the floor up, or just above the roofs.",
+           {"even": "Evenly spaced", "building-heights": "At roof heights"},
+           when=lambda s: s.method != "one-layer", advanced=True),
+    Choice("destination_links", "Land from", "The layers from which the final descent may start.",
+           {"all": "Any layer", "first": "Lowest layer"}, when=lambda s: s.method != "one-layer", advanced=True),
+)
+_VEHICLE = (
+    Choice("preset", "Type", "Choosing a type resets the values below.",
+           lambda _: {name: preset.title for name, preset in presets().items()}),
+    Number("airspeed_mps", "Airspeed", "Cruising speed through the air.", 1, 150, "speed"),
+    Number("climb_mps", "Climb rate", "The fastest climb.", 0.2, 30, "speed", 0.5),
+    Number("descent_mps", "Descent rate", "The fastest descent.", 0.2, 30, "speed", 0.5),
+    Number("max_wind_mps", "Wind limit", "Air with more wind than this is closed.", 0, 60, "speed"),
+    Number("battery_wh", "Battery", "The energy of a full battery.", 1, 2e6, Unit("Wh"), 100, 0),
+    Number("reserve_percent", "Reserve", "The share of the battery that must be left on landing.", 0, 95, PERCENT, 5),
+    Number("hover_power_w", "Hover power", "Drawn in hover and in descent.", 10, 5e6, _KILOWATTS, 1, 2, advanced=True),
+    Number("cruise_power_w", "Cruise power", "Drawn in level flight.", 10, 5e6, _KILOWATTS, 1, 2, advanced=True),
+    Number("climb_power_w", "Climb power", "Drawn in a vertical climb.", 10, 5e6, _KILOWATTS, 1, 2, advanced=True),
+    Number("turn_radius_m", "Turn radius", "Corners are rounded to this where there is room.", 0, 3000, METRE, 5,
+           advanced=True),
+    Number("span_m", "Span", "The width of the vehicle.", 0.1, 100, advanced=True),
+)
+_FORECAST = (
+    *_WIND,
+    Choice("profile", "With height", "Near the ground, real wind is slower.",
+           {"uniform": "The same", "power-law": "Grows"}),
+    Number("reference_height_m", "Measured at", "The height at which the speed above applies.", 1, 1000, "height",
+           when=lambda wind: wind.profile != "uniform"),
+    Number("exponent", "Exponent", "About 0.14 over open ground, and 0.25 to 0.4 over cities.", 0, 1, _PLAIN, 0.05, 2,
+           when=lambda wind: wind.profile != "uniform"),
+)
+_FLIGHT = (
+    _NAME,
+    Choice("origin", "From", "Where it takes off.", _skyport_names),
+    Choice("destination", "To", "Where it lands.", _skyport_names),
+    Choice("objective", "Best by", "What the route should use least of.",
+           {"time": "Time", "energy": "Energy", "distance": "Distance"}),
+)
+_ZONE = (
+    _NAME,
+    Number("floor_m", "Floor", "The bottom of the zone, above the ground.", 0, 10_000, "height", 10),
+    Number("top_m", "Top", "The top of the zone, above the ground. Untick to close the whole column.", 1, 20_000,
+           "height", 10, if_ticked=150),
+)
+# fmt: on
+
+FORMS: dict[str, Form] = {
+    "city": Form("City", "city-variant-outline"),
+    "airspace": Form("Airspace", "layers-triple-outline", _AIRSPACE),
+    "vehicle": Form("Vehicle", "quadcopter", _VEHICLE),
+    "wind": Form("Wind", "windsock", _FORECAST),
+    "flights": Form("Flight", "airplane", _FLIGHT, "Flights", "Choose Flight in the toolbar and click two roofs."),
+    "skyports": Form(
+        "Skyport",
+        "map-marker-outline",
+        (_NAME, _POSITION),
+        "Skyports",
+        "Choose Skyport in the toolbar and click a roof.",
+    ),
+    "zones": Form(
+        "Zone", "vector-polygon", _ZONE, "Zones", "Choose Zone or Circle in the toolbar and draw on the map."
+    ),
+    "wind.patches": Form(
+        "Wind patch", "weather-windy", (*_WIND, _HALF_SIDE), "Wind patches", "Choose Wind patch in the toolbar."
+    ),
+}

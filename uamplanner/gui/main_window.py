@@ -1,0 +1,115 @@
+"""The main window, which only puts the parts together."""
+
+from PySide6.QtCore import QSettings, Qt
+from PySide6.QtGui import QCloseEvent
+from PySide6.QtWidgets import QDockWidget, QMainWindow, QTabWidget, QWidget
+
+from uamplanner.gui.exporting import Exporter
+from uamplanner.gui.files import Files
+from uamplanner.gui.map_editor import MapEditor
+from uamplanner.gui.map_view import MapView
+from uamplanner.gui.menus import Menus
+from uamplanner.gui.outline import Outline
+from uamplanner.gui.panels.flights import FlightsPanel
+from uamplanner.gui.panels.panel import Panel
+from uamplanner.gui.properties import Properties
+from uamplanner.gui.start import TITLE
+from uamplanner.gui.status import Banner, StatusBar
+from uamplanner.gui.theme import apply_theme
+from uamplanner.gui.tools import FlightTool, Tool
+from uamplanner.gui.widgets import column, tell_crash
+from uamplanner.gui.workbench import Workbench
+from uamplanner.planner.situation import Situation
+from uamplanner.scene.camera import MapCamera
+from uamplanner.scene.drawing import Drawing
+
+PANELS: tuple[type[Panel], ...] = (FlightsPanel,)
+
+
+class MainWindow(QMainWindow):
+    def __init__(self) -> None:
+        super().__init__()
+        self.bench = Workbench(self)
+        apply_theme(self, self.bench.layers.palette)
+        self.view, self.banner = MapView(), Banner(self.bench)
+        self.editor = MapEditor(self.bench, self.view, self._draw_results)
+        self.files, self.exporter = Files(self.bench, self), Exporter(self.bench, self.view, self.editor, self)
+        self.outline, self.properties, self.tabs = Outline(self.bench), Properties(self.bench), QTabWidget()
+        self.panels = {kind.title: kind(self.bench) for kind in PANELS}
+        for title, panel in self.panels.items():
+            self.tabs.addTab(panel, title)
+        self._lay_out()
+        self.status = StatusBar(self.bench, self.editor)
+        self.setStatusBar(self.status)
+        self.menus = Menus(self)
+        self._showing_crash = False
+
+        self.tabs.currentChanged.connect(self.bench.redraw)
+        self.files.opened.connect(self._show_opened)
+        self.files.saved.connect(self._show_title)
+        self.bench.document.history.cleanChanged.connect(self._show_title)
+        self.exporter.finished.connect(lambda message: self.status.showMessage(message, 8000))
+        for lane in self.bench.lanes:
+            lane.crashed.connect(self.report_crash)
+        self._show_title()
+
+    def report_crash(self, error: BaseException) -> None:
+        """One dialog at a time: a fault in painting would otherwise raise them without end."""
+        if not self._showing_crash:
+            self._showing_crash = True
+            tell_crash(self, error).finished.connect(lambda: setattr(self, "_showing_crash", False))
+
+    def closeEvent(self, event: QCloseEvent) -> None:
+        if not self.files.may_discard():
+            event.ignore()
+            return
+        QSettings().setValue("window/geometry", self.saveGeometry())
+        for lane in self.bench.lanes:
+            lane.cancel()
+        self.bench.blockSignals(True)
+        self.bench.document.history.blockSignals(True)
+        self.view.shut_down()
+
+    def _lay_out(self) -> None:
+        centre, layout = QWidget(), column(self.banner, self.view)
+        layout.setStretch(1, 1)
+        layout.setSpacing(0)
+        centre.setLayout(layout)
+        self.setCentralWidget(centre)
+        area = Qt.DockWidgetArea
+        self.docks = [
+            self._dock("Scenario", self.outline, area.LeftDockWidgetArea),
+            self._dock("Properties", self.properties, area.RightDockWidgetArea),
+            self._dock("Results", self.tabs, area.BottomDockWidgetArea),
+        ]
+        self.docks[2].setTitleBarWidget(QWidget())  # the tabs say enough
+        self.setCorner(Qt.Corner.BottomRightCorner, area.RightDockWidgetArea)
+        self.resizeDocks(self.docks[:2], [200, 290], Qt.Orientation.Horizontal)
+        self.resizeDocks(self.docks[2:], [205], Qt.Orientation.Vertical)
+
+    def _dock(self, title: str, widget: QWidget, area: Qt.DockWidgetArea) -> QDockWidget:
+        dock = QDockWidget(title, self)
+        dock.setObjectName(title)
+        dock.setWidget(widget)
+        dock.setFeatures(
+            QDockWidget.DockWidgetFeature.DockWidgetMovable | QDockWidget.DockWidgetFeature.DockWidgetClosable
+        )
+        self.addDockWidget(area, dock)
+        return dock
+
+    def _draw_results(self, drawing: Drawing, situation: Situation) -> None:
+        list(self.panels.values())[self.tabs.currentIndex()].draw(drawing, situation)
+
+    def _show_opened(self) -> None:
+        has_flights = bool(self.bench.document.scenario.flights)
+        self.editor.choose(Tool if has_flights else FlightTool)
+        self.editor.draw()
+        self.view.camera = MapCamera(self.view.camera.size_px)
+        self.view.fit(whole_city=not has_flights)
+        self.view.setFocus()
+        self._show_title()
+
+    def _show_title(self) -> None:
+        name = self.files.title.replace("[*]", "[*][*]")
+        self.setWindowTitle(f"{name}[*] – {TITLE}" if name else f"{TITLE}[*]")
+        self.setWindowModified(self.bench.document.is_modified)

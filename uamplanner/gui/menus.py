@@ -1,0 +1,161 @@
+"""The menus and the toolbar."""
+
+from collections.abc import Callable
+from functools import partial
+from importlib.metadata import version
+from typing import TYPE_CHECKING
+
+from PySide6.QtCore import QSize, Qt
+from PySide6.QtGui import QAction, QActionGroup, QKeySequence
+from PySide6.QtWidgets import QMenu, QMessageBox, QToolBar, QToolButton
+
+from uamplanner.base.bundled import SAMPLE_CITIES
+from uamplanner.formats.scenario_file import SUFFIX
+from uamplanner.gui.layers_menu import LayersMenu
+from uamplanner.gui.theme import icon
+from uamplanner.gui.tools import TOOLS
+from uamplanner.gui.widgets import tell
+
+if TYPE_CHECKING:
+    from uamplanner.gui.main_window import MainWindow
+
+_KEYS = QKeySequence.StandardKey
+_MOUSE_HELP = """Drag: pan
+Right-drag, or Ctrl and drag: orbit
+Scroll: zoom to the cursor
+Click the compass: turn to north
+Drag a marker or a corner: move it
+Esc: cancel
+Delete: delete what is selected"""
+_ABOUT = """UAM Planner {}
+
+A planning aid, not a certified one. It knows only the buildings in the data: not wires, trees or unlisted cranes, \
+nor how the wind behaves between buildings."""
+
+
+class Menus:
+    """`actions` finds any action by its text, without the ampersand and the ellipsis."""
+
+    def __init__(self, window: "MainWindow") -> None:
+        self._window = window
+        self.actions: dict[str, QAction] = {}
+        self._need_scenario: list[QAction] = []
+        self.layers = LayersMenu(window.bench, window)
+        bar = window.menuBar()
+        self._fill_file(bar.addMenu("&File"))
+        self._fill_edit(bar.addMenu("&Edit"))
+        self._fill_view(bar.addMenu("&View"))
+        self._fill_plan(bar.addMenu("&Plan"))
+        self._fill_help(bar.addMenu("&Help"))
+        self._fill_toolbar(window.addToolBar("Toolbar"))
+        window.bench.changed.connect(self._refresh)
+        window.editor.tool_changed.connect(self._refresh)
+        window.view.camera_changed.connect(
+            lambda: self.actions["Plan view"].setChecked(window.view.camera.tilt_deg == 0)
+        )
+        self._refresh()
+
+    def _add(
+        self,
+        menu: QMenu,
+        text: str,
+        act: Callable[[], object],
+        keys: str | QKeySequence.StandardKey = "",
+        picture: str = "",
+        *,
+        always: bool = False,
+    ) -> QAction:
+        action = self.actions[text.replace("&", "").rstrip("…")] = menu.addAction(text)
+        action.triggered.connect(lambda: act())
+        action.setShortcuts(
+            [*map(QKeySequence, keys.split())] if isinstance(keys, str) else QKeySequence.keyBindings(keys)
+        )
+        if picture:
+            action.setIcon(icon(picture))
+        if not always:
+            self._need_scenario.append(action)
+        return action
+
+    def _fill_file(self, menu: QMenu) -> None:
+        files, exporter = self._window.files, self._window.exporter
+        self._add(menu, "Open &city…", files.choose_city, _KEYS.New, "city-variant-outline", always=True)
+        self._add(menu, "&Open scenario…", files.choose_scenario, _KEYS.Open, "folder-open-outline", always=True)
+        samples = menu.addMenu("Open sa&mple")
+        for path in sorted(SAMPLE_CITIES.glob(f"*{SUFFIX}")):
+            name = path.name.removesuffix(SUFFIX).replace("-", " ").capitalize()
+            self._add(samples, name, partial(files.open, path), always=True)
+        menu.addSeparator()
+        self._add(menu, "&Save", files.save, _KEYS.Save, "content-save-outline")
+        self._add(menu, "Save &as…", files.save_as, "Ctrl+Shift+S")
+        menu.addSeparator()
+        self._add(menu, "Export &picture…", exporter.export_picture, "Ctrl+E", "image-outline").setIconText("Picture")
+        menu.addSeparator()
+        self._add(menu, "&Quit", self._window.close, "Ctrl+Q", always=True)
+
+    def _fill_edit(self, menu: QMenu) -> None:
+        document, editor = self._window.bench.document, self._window.editor
+        for name, action, keys in (
+            ("Undo", document.history.createUndoAction(menu, "&Undo"), ["Ctrl+Z"]),
+            ("Redo", document.history.createRedoAction(menu, "&Redo"), ["Ctrl+Shift+Z", "Ctrl+Y"]),
+        ):
+            action.setShortcuts([*map(QKeySequence, keys)])
+            action.setIcon(icon(name.lower()))
+            action.setIconText(name)
+            menu.addAction(action)
+            self.actions[name] = action
+        menu.addSeparator()
+        self._add(menu, "&Delete", document.delete_selection, "Del Backspace", "delete-outline")
+        self._add(menu, "&Cancel", editor.cancel, "Esc")
+        finish = self._add(menu, "&Finish shape", editor.finish, "Return Enter")
+        finish.setShortcutContext(Qt.ShortcutContext.WidgetShortcut)  # elsewhere, Enter enters a value
+        self._window.view.sheet.addAction(finish)
+
+    def _fill_view(self, menu: QMenu) -> None:
+        view = self._window.view
+        plan = self._add(menu, "&Plan view", lambda: view.set_plan_view(view.camera.tilt_deg != 0), "P", "map-outline")
+        plan.setCheckable(True)
+        self._add(menu, "&Fit routes", view.fit, "F", "fit-to-screen-outline").setIconText("Fit")
+        self._add(menu, "Fit &city", partial(view.fit, whole_city=True), "Shift+F")
+        self._add(menu, "Zoom &in", partial(view.zoom, 1), "Ctrl++ Ctrl+=")
+        self._add(menu, "Zoom &out", partial(view.zoom, -1), "Ctrl+-")
+        menu.addSeparator()
+        menu.addMenu(self.layers).setIcon(icon("layers-outline"))
+        menu.addSeparator()
+        for dock in self._window.docks:
+            menu.addAction(dock.toggleViewAction())
+
+    def _fill_plan(self, menu: QMenu) -> None:
+        tools = QActionGroup(menu)
+        for tool in TOOLS:
+            action = self._add(menu, tool.title, partial(self._window.editor.choose, tool), tool.shortcut, tool.icon)
+            action.setCheckable(True)
+            action.setToolTip(f"{tool(self._window.bench, self._window.view).hint} ({tool.shortcut})")
+            tools.addAction(action)
+
+    def _fill_help(self, menu: QMenu) -> None:
+        inform = partial(tell, self._window, icon=QMessageBox.Icon.Information)
+        self._add(menu, "&Mouse and keys", partial(inform, "Mouse and keys", _MOUSE_HELP), "F1", always=True)
+        self._add(menu, "&About", lambda: inform("About", _ABOUT.format(version("uamplanner"))), always=True)
+
+    def _fill_toolbar(self, toolbar: QToolBar) -> None:
+        toolbar.setObjectName("toolbar")
+        toolbar.setMovable(False)
+        toolbar.setIconSize(QSize(22, 22))
+        toolbar.setToolButtonStyle(Qt.ToolButtonStyle.ToolButtonTextUnderIcon)
+        toolbar.toggleViewAction().setVisible(False)
+        for group in (
+            ["Open city", "Save", "Undo", "Redo"],
+            [tool.title for tool in TOOLS],
+            ["Plan view", "Fit routes"],
+        ):
+            toolbar.addActions([self.actions[name] for name in group])
+            toolbar.addSeparator()
+        toolbar.addActions([self.layers.menuAction(), self.actions["Export picture"]])
+        if isinstance(button := toolbar.widgetForAction(self.layers.menuAction()), QToolButton):
+            button.setPopupMode(QToolButton.ToolButtonPopupMode.InstantPopup)
+        self.toolbar = toolbar
+
+    def _refresh(self) -> None:
+        for action in self._need_scenario:
+            action.setEnabled(self._window.bench.document.is_open)
+        self.actions[self._window.editor.tool.title].setChecked(True)

@@ -1,0 +1,42 @@
+"""What the tabs under the map have in common."""
+
+from PySide6.QtGui import QPalette, QShowEvent
+from PySide6.QtWidgets import QWidget
+
+from uamplanner.gui.workbench import Workbench
+from uamplanner.planner.situation import Situation
+from uamplanner.scene.drawing import Drawing
+from uamplanner.scene.result_layers import draw_routes, draw_routes_before
+from uamplanner.scene.scenario_layers import draw_wind, forecast_patches
+
+
+class Panel(QWidget):
+    title = ""
+
+    def __init__(self, bench: Workbench) -> None:
+        super().__init__()
+        self.bench, self.document, self.planning = bench, bench.document, bench.planning
+        self.setBackgroundRole(QPalette.ColorRole.Base)
+        self.setAutoFillBackground(True)
+        bench.changed.connect(self._refresh_if_shown)
+
+    def refresh(self) -> None:
+        """Bring the widgets up to date. Called only while the panel can be seen."""
+
+    def draw(self, drawing: Drawing, situation: Situation) -> None:
+        """Add the wind and the results to the map."""
+        self.draw_forecast(drawing, situation)
+        if result := self.planning.result:
+            draw_routes(drawing, result, self.document.selection, stale=not self.planning.is_current)
+            if self.planning.before_wind_change:
+                draw_routes_before(drawing, self.planning.before_wind_change, result)
+
+    def draw_forecast(self, drawing: Drawing, situation: Situation) -> None:
+        draw_wind(drawing, situation, situation.forecast.wind, forecast_patches(situation), self.document.selection)
+
+    def showEvent(self, event: QShowEvent) -> None:
+        self.refresh()
+
+    def _refresh_if_shown(self) -> None:
+        if self.isVisible():
+            self.refresh()

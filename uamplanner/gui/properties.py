@@ -1,0 +1,122 @@
+"""The form for whatever is selected."""
+
+from functools import partial
+from typing import Any
+
+from PySide6.QtCore import Qt
+from PySide6.QtGui import QPalette
+from PySide6.QtWidgets import QCheckBox, QFormLayout, QScrollArea, QWidget
+
+from uamplanner.flight.vehicle import VehicleSettings
+from uamplanner.gui.document import BUILDING
+from uamplanner.gui.facts import Facts, facts_of
+from uamplanner.gui.fields import Context, Field, Show
+from uamplanner.gui.forms import FORMS, Form
+from uamplanner.gui.widgets import button, column, label, row
+from uamplanner.gui.workbench import Workbench
+from uamplanner.scenario import items
+from uamplanner.scenario.items import Item
+from uamplanner.scenario.scenario import Scenario
+
+_BUILDING_FORM = Form("Building", "")
+
+
+class Properties(QScrollArea):
+    def __init__(self, bench: Workbench) -> None:
+        super().__init__()
+        self._bench = bench
+        self._built_for: object = None
+        self._shows: dict[Field, Show] = {}
+        self._facts = Facts()
+        self._show_advanced = False
+        self.editors: dict[str, QWidget] = {}
+        self.setWidgetResizable(True)
+        self.setMinimumWidth(270)
+        self.setHorizontalScrollBarPolicy(Qt.ScrollBarPolicy.ScrollBarAlwaysOff)
+        bench.changed.connect(self._refresh)
+        bench.document.refused.connect(lambda reason: self._refusal.setText(reason))
+        self._refresh()
+
+    def _refresh(self) -> None:
+        document, situation = self._bench.document, self._bench.planning.situation
+        item = document.selection or Item("city")
+        form = _BUILDING_FORM if item.kind == BUILDING else FORMS[item.kind]
+        if self._built_for != (
+            layout := (
+                item,
+                self._bench.units,
+                [port.name for port in document.scenario.skyports if item.kind == "flights"],
+            )
+        ):
+            self._built_for = layout
+            georeferenced = situation is not None and situation.city.frame.georeferenced
+            self._build(item, form, Context(document.scenario, self._bench.units, georeferenced))
+        if self._shows:
+            settings = items.get(document.scenario, item)
+            values = dict(settings) | (settings.resolved()._asdict() if isinstance(settings, VehicleSettings) else {})
+            for field, show in self._shows.items():
+                applies = field.when(settings) and (self._show_advanced or not field.advanced)
+                self._fields.setRowVisible(self.editors[field.key], applies)
+                if applies:
+                    show(values[field.key])
+        self._refusal.clear()
+        self._show_facts(facts_of(item, self._bench))
+
+    def _build(self, item: Item, form: Form, context: Context) -> None:
+        is_group = bool(form.group) and item.row is None
+        self._fields, self._fact_rows, self._facts = _form_layout(), _form_layout(), Facts()
+        self._refusal, self._problem = label(role="problem", wrap=True), label(role="problem", wrap=True)
+        self._shows, self.editors = {}, {}
+        for field in () if is_group else form.fields:
+            editor, self._shows[field] = field.build(context, partial(self._enter, item, field))
+            editor.setToolTip(field.tip)
+            editor.setAccessibleName(field.title)
+            self.editors[field.key] = editor
+            self._fields.addRow(field.title, editor)
+        layout = column(label(form.group if is_group else form.title, "heading"), self._fields, margin_px=12)
+        if any(field.advanced for field in self._shows):
+            more = self.editors["advanced"] = QCheckBox("More settings")
+            more.setChecked(self._show_advanced)
+            more.toggled.connect(self._set_advanced)
+            layout.addWidget(more)
+        if is_group:
+            layout.addWidget(label(form.how_to_add, "faint", wrap=True))
+        layout.addLayout(column(self._refusal, self._fact_rows, self._problem))
+        if form.group and not is_group:
+            layout.addLayout(row(button("Delete", self._bench.document.delete_selection), None))
+        layout.addStretch(1)
+        page = QWidget()
+        page.setBackgroundRole(QPalette.ColorRole.Base)
+        page.setLayout(layout)
+        if old := self.takeWidget():
+            old.deleteLater()  # one of its widgets may be sending the signal that led here
+        self.setWidget(page)
+
+    def _show_facts(self, facts: Facts) -> None:
+        self._problem.setText(facts.problem)
+        if facts.rows != self._facts.rows:
+            while self._fact_rows.rowCount():
+                self._fact_rows.removeRow(0)
+            for name, value in facts.rows:
+                self._fact_rows.addRow(label(name, "faint"), label(value, wrap=True))
+        self._facts = facts
+
+    def _set_advanced(self, shown: bool) -> None:
+        self._show_advanced = shown
+        self._refresh()
+
+    def _enter(self, item: Item, field: Field, value: Any) -> None:
+        def edit(scenario: Scenario) -> Scenario:
+            if field.key == "preset":
+                return scenario.changed(vehicle=VehicleSettings(preset=value))
+            return items.update(scenario, item, **{field.key: value})
+
+        if items.get(self._bench.document.committed, item) is not None:
+            self._bench.document.edit(f"Change {field.title.lower()}", edit)
+
+
+def _form_layout() -> QFormLayout:
+    layout = QFormLayout()
+    layout.setFieldGrowthPolicy(QFormLayout.FieldGrowthPolicy.AllNonFixedFieldsGrow)
+    layout.setHorizontalSpacing(10)
+    return layout

@@ -1,0 +1,86 @@
+"""Starting the window. Only Qt is imported before something is on screen."""
+
+import gc
+import importlib
+import os
+import sys
+import threading
+from pathlib import Path
+
+from PySide6.QtCore import QEventLoop, QSettings, Qt, QTimer
+from PySide6.QtGui import QIcon, QSurfaceFormat
+from PySide6.QtWidgets import QApplication, QLabel, QMainWindow
+
+from uamplanner.base.bundled import RESOURCES
+
+TITLE = "UAM Planner"
+_PATIENCE_AT_EXIT_S = 2.0
+
+
+def run(path: Path) -> int:
+    os.environ["QT_API"] = "pyside6"
+    if sys.platform == "linux" and os.environ.get("DISPLAY"):
+        os.environ.setdefault("QT_QPA_PLATFORM", "xcb")  # VTK draws through X, also in a Wayland desktop
+    application = _application()
+    curtain = _curtain()
+    loading = threading.Thread(target=importlib.import_module, args=["uamplanner.gui.main_window"], daemon=True)
+    loading.start()
+    waiting, timer = QEventLoop(), QTimer()
+    timer.timeout.connect(lambda: None if loading.is_alive() and curtain.isVisible() else waiting.quit())
+    timer.start(15)
+    waiting.exec()
+    timer.stop()
+    status = 0
+    if curtain.isVisible():
+        from uamplanner.gui.main_window import MainWindow
+
+        gc.freeze()  # or each full collection would pause the window to walk the libraries
+        window = MainWindow()
+        sys.excepthook = lambda _kind, error, _traceback: window.report_crash(error)
+        window.setGeometry(curtain.geometry())
+        window.setWindowState(curtain.windowState())
+        window.show()
+        curtain.close()
+        window.files.start_with(path)
+        status = application.exec()
+    _leave_stragglers(status)
+    return status
+
+
+def _application() -> QApplication:
+    surface = QSurfaceFormat()  # what VTK needs; some platforms take it only before the first window
+    surface.setVersion(3, 2)
+    surface.setProfile(QSurfaceFormat.OpenGLContextProfile.CoreProfile)
+    surface.setRenderableType(QSurfaceFormat.RenderableType.OpenGL)
+    surface.setDepthBufferSize(24)
+    QSurfaceFormat.setDefaultFormat(surface)
+    application = QApplication(["uamplanner"])
+    application.setOrganizationName("uamplanner")
+    application.setApplicationName("uamplanner")
+    application.setWindowIcon(QIcon(str(RESOURCES / "icon.svg")))
+    return application
+
+
+def _curtain() -> QMainWindow:
+    """An empty window that stands where the real one will be."""
+    curtain = QMainWindow()
+    curtain.setWindowTitle(TITLE)
+    message = QLabel(f"<h1>{TITLE}</h1>Loading the 3D view and the planner…")
+    message.setAlignment(Qt.AlignmentFlag.AlignCenter)
+    curtain.setCentralWidget(message)
+    geometry = QSettings().value("window/geometry")
+    if not (geometry and curtain.restoreGeometry(geometry)):
+        screen = QApplication.primaryScreen().availableSize()
+        curtain.resize(min(screen.width(), 1600), min(screen.height() - 30, 1000))
+    curtain.show()
+    return curtain
+
+
+def _leave_stragglers(status: int) -> None:
+    """A compile cannot be interrupted. Everything is saved by now, so do not keep the user waiting for one."""
+    for thread in threading.enumerate():
+        if thread is not threading.current_thread() and thread.name.startswith(("Thread", "lane")):
+            thread.join(_PATIENCE_AT_EXIT_S)
+            if thread.is_alive():
+                QSettings().sync()
+                os._exit(status)

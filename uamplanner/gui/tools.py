@@ -1,0 +1,185 @@
+"""What a click on the map does, one class for each tool."""
+
+import numpy as np
+import shapely
+
+from uamplanner.base.arrays import Floats
+from uamplanner.base.settings import Position
+from uamplanner.city.zone import Zone
+from uamplanner.flight.wind import WindPatch
+from uamplanner.gui.document import BUILDING
+from uamplanner.gui.map_view import MapView
+from uamplanner.gui.workbench import Workbench
+from uamplanner.planner.situation import Situation
+from uamplanner.scenario import items
+from uamplanner.scenario.items import Item
+from uamplanner.scenario.scenario import Scenario
+from uamplanner.scene.camera import Pixel
+from uamplanner.scene.drawing import Drawing, Line, Marker
+from uamplanner.scene.picking import Spot, pick_marker, pick_route, pick_surface
+from uamplanner.scene.scenario_layers import shown_top_m
+
+_CIRCLE_CORNERS = 32
+_CLOSE_WITHIN_PX = 10
+
+
+class Tool:
+    """Selects. The other tools build on this one."""
+
+    title, icon, shortcut = "Select", "cursor-default-outline", "V"
+    hint = "Click to select; drag a marker to move it. Drag to pan, right-drag to orbit, scroll to zoom."
+    one_shot = False  # goes back to selecting once it has made something
+
+    def __init__(self, bench: Workbench, view: MapView) -> None:
+        self.bench, self.view, self.document = bench, view, bench.document
+        self.clicked: list[Floats] = []  # the points of something half made
+
+    @property
+    def situation(self) -> Situation:
+        assert self.bench.planning.situation is not None
+        return self.bench.planning.situation
+
+    def click(self, pixel: Pixel) -> None:
+        if marker := self.marker_at(pixel):
+            self.document.select(marker.item)
+        elif route := self.route_at(pixel):
+            self.document.select(route[0].item)
+        else:
+            spot = self.spot_at(pixel)
+            self.document.select(Item(BUILDING, spot.building) if spot and spot.building is not None else None)
+
+    def finish(self) -> None:
+        """Complete what is half made, on a double click, a right click or Enter."""
+
+    def sketch(self, drawing: Drawing, cursor: Floats) -> None:
+        """Draw what is half made."""
+        accent = drawing.layers.palette.accent
+        drawing.lines.append(Line(self.outline(cursor), accent, "dashed", 2))
+        drawing.markers += [Marker(point, "dot", accent) for point in self.clicked]
+
+    def outline(self, cursor: Floats) -> Floats:
+        return np.array([*self.clicked, cursor, self.clicked[0]] if len(self.clicked) > 1 else [*self.clicked, cursor])
+
+    def spot_at(self, pixel: Pixel) -> Spot | None:
+        return pick_surface(self.situation.city, self.view.camera, pixel)
+
+    def marker_at(self, pixel: Pixel) -> Marker | None:
+        return pick_marker(self.view.drawing, self.view.camera, pixel) if self.view.drawing else None
+
+    def route_at(self, pixel: Pixel) -> tuple[Line, Floats] | None:
+        return pick_route(self.view.drawing, self.view.camera, pixel) if self.view.drawing else None
+
+    def position(self, point: Floats) -> Position:
+        return self.situation.city.frame.position_of(point)
+
+
+class SkyportTool(Tool):
+    title, icon, shortcut = "Skyport", "map-marker-plus-outline", "S"
+    hint = "Click a roof, or the ground, to place a skyport."
+
+    def click(self, pixel: Pixel) -> None:
+        if self.marker_at(pixel):
+            super().click(pixel)
+        elif spot := self.spot_at(pixel):
+            self.document.edit("Add skyport", lambda scenario: items.add_skyport(scenario, self.position(spot.point)))
+
+
+class FlightTool(Tool):
+    title, icon, shortcut = "Flight", "airplane-plus", "R"
+
+    @property
+    def hint(self) -> str:  # type: ignore[override]
+        if self.clicked:
+            return "Now click where the flight lands. Esc cancels."
+        return "Click where the flight takes off: a roof, the ground or a skyport."
+
+    def click(self, pixel: Pixel) -> None:
+        marker, spot = self.marker_at(pixel), self.spot_at(pixel)
+        on_skyport = marker is not None and marker.symbol == "skyport"
+        point = marker.point if marker and on_skyport else spot.point if spot else None
+        if point is None or (self.clicked and np.array_equal(point, self.clicked[0])):
+            return
+        self.clicked.append(point)
+        if len(self.clicked) == 2:
+            ends, self.clicked = self.clicked, []
+            self.document.edit("Add flight", lambda scenario: self._with_flight(scenario, ends))
+
+    def _with_flight(self, scenario: Scenario, ends: list[Floats]) -> tuple[Scenario, Item]:
+        names = []
+        for point in ends:
+            name = next((p.name for p in self.situation.skyports.values() if np.array_equal(p.point, point)), None)
+            if name is None:
+                scenario, _ = items.add_skyport(scenario, self.position(point))
+            names.append(name or scenario.skyports[-1].name)
+        return items.add_flight(scenario, *names)
+
+
+class ZoneTool(Tool):
+    title, icon, shortcut = "Zone", "vector-polygon", "Z"
+    hint = "Click the corners of a no-fly zone; double-click or press Enter to finish. Esc cancels."
+    one_shot = True
+
+    def click(self, pixel: Pixel) -> None:
+        gaps_px = [np.linalg.norm(self.view.camera.project(point) - pixel) for point in self.clicked]
+        if gaps_px and gaps_px[0] < _CLOSE_WITHIN_PX:
+            self.finish()
+        elif (spot := self.spot_at(pixel)) and not (gaps_px and gaps_px[-1] < 2):
+            self.clicked.append(spot.point)
+
+    def finish(self) -> None:
+        if len(self.clicked) >= 3:
+            outline, self.clicked = tuple(map(self.position, self.clicked)), []
+            self.create(outline)
+
+    def create(self, outline: tuple[Position, ...]) -> None:
+        name = items.new_name(self.document.scenario, "zones", "Zone")
+        self.document.edit("Add zone", lambda scenario: items.add(scenario, "zones", Zone(name=name, outline=outline)))
+
+
+class CircleZoneTool(ZoneTool):
+    title, icon, shortcut = "Circle", "vector-circle-variant", "C"
+    hint = "Click the centre of a round no-fly zone, then its edge. Esc cancels."
+
+    def click(self, pixel: Pixel) -> None:
+        spot = self.spot_at(pixel)
+        if spot and not self.clicked:
+            self.clicked.append(spot.point)
+        elif spot and np.linalg.norm((spot.point - self.clicked[0])[:2]) > 1:
+            self.clicked = list(self.outline(spot.point)[:-1])
+            self.finish()
+
+    def outline(self, cursor: Floats) -> Floats:
+        centre = self.clicked[0]
+        # The corners stand outside the circle, so that all of it is closed.
+        radius_m = max(np.linalg.norm((cursor - centre)[:2]), 0.1) / np.cos(np.pi / _CIRCLE_CORNERS)
+        corners = shapely.get_coordinates(shapely.Point(centre[:2]).buffer(radius_m, quad_segs=_CIRCLE_CORNERS // 4))
+        return np.column_stack([corners, np.full(len(corners), centre[2])])
+
+
+class WindPatchTool(Tool):
+    title, icon, shortcut = "Wind patch", "weather-windy", "W"
+    hint = "Click to drop a patch of strong wind into the forecast. Dropped on a route, it blows against it."
+    one_shot = True
+
+    def click(self, pixel: Pixel) -> None:
+        route = self.route_at(pixel)
+        point = route[1] if route else self.view.camera.point_on_level(pixel, shown_top_m(self.situation))
+        if point is None:
+            return
+        from_deg = self.document.scenario.wind.from_deg + 180
+        if route:
+            from_deg = np.degrees(np.arctan2(*(route[0].points[-1] - route[0].points[0])[:2]))
+        vehicle = self.situation.forecast.vehicle
+        patch = WindPatch(
+            centre=self.position(point),
+            half_side_m=max(round(45 * self.view.camera.metres_per_pixel, -1), 20),
+            speed_mps=round(0.85 * min(vehicle.max_wind_mps, vehicle.airspeed_mps, 40)),
+            from_deg=round(from_deg) % 360,
+        )
+        self.create(patch)
+
+    def create(self, patch: WindPatch) -> None:
+        self.document.edit("Add wind patch", lambda scenario: items.add(scenario, "wind.patches", patch))
+
+
+TOOLS: tuple[type[Tool], ...] = (Tool, FlightTool, SkyportTool, ZoneTool, CircleZoneTool, WindPatchTool)

@@ -1,0 +1,62 @@
+"""Opening a file, scenario or city, far enough to know that it can be shown."""
+
+import filecmp
+import itertools
+import math
+from dataclasses import dataclass
+from pathlib import Path
+
+from uamplanner.base.bundled import SAMPLE_CITIES
+from uamplanner.base.files import read_bytes, write_atomically
+from uamplanner.base.progress import Progress
+from uamplanner.city.city import City
+from uamplanner.city.settings import CitySettings
+from uamplanner.formats.cities.load import CityReport
+from uamplanner.planner.planner import Planner
+from uamplanner.planner.situation import Situation
+from uamplanner.scenario.scenario import Scenario
+
+# A new scenario's map stays about this small, so that the first route comes at once.
+_COMFORTABLE_COLUMNS = 150_000
+
+
+@dataclass(frozen=True)
+class Opened:
+    scenario: Scenario
+    planner: Planner  # which has read the city
+    city: City
+    report: CityReport
+
+
+def open_scenario(scenario: Scenario, progress: Progress) -> Opened:
+    planner = Planner()
+    city, report = planner.city(scenario, progress)
+    Situation(scenario, city).check()
+    return Opened(scenario, planner, city, report)
+
+
+def open_city(settings: CitySettings, progress: Progress) -> Opened:
+    """Start a scenario on a city, with a spacing that suits its size."""
+    opened = open_scenario(Scenario(city=settings), progress)
+    west, south, east, north = opened.city.bounds
+    spacing_m = max(5 * math.ceil(math.sqrt((east - west) * (north - south) / _COMFORTABLE_COLUMNS) / 5), 10)
+    scenario = opened.scenario.changed(airspace=opened.scenario.airspace.changed(spacing_m=spacing_m))
+    return Opened(scenario, opened.planner, opened.city, opened.report)
+
+
+def is_sample(path: Path) -> bool:
+    return path.resolve().is_relative_to(SAMPLE_CITIES)
+
+
+def with_sample_city_copied(scenario: Scenario, folder: Path) -> Scenario:
+    """A saved scenario must not depend on where, or whether, the program is installed."""
+    source = Path(scenario.city.file)
+    if not is_sample(source):
+        return scenario
+    names = itertools.chain([source.name], (f"{source.stem}-{k}{source.suffix}" for k in itertools.count(2)))
+    copy = next(
+        path for name in names if not (path := folder / name).exists() or filecmp.cmp(path, source, shallow=False)
+    )
+    if not copy.exists():
+        write_atomically(copy, read_bytes(source))
+    return scenario.changed(city=scenario.city.changed(file=str(copy.resolve())))

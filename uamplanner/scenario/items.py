@@ -1,0 +1,82 @@
+"""Pointing at the parts of a scenario, and editing them. Every edit returns a new scenario."""
+
+import functools
+import itertools
+import string
+from collections.abc import Iterator
+from typing import Any, NamedTuple
+
+from uamplanner.base.settings import Position, Settings
+from uamplanner.scenario.scenario import Flight, Scenario, Skyport
+
+
+class Item(NamedTuple):
+    """`kind` is a dotted path from the scenario; `row` picks one entry where that is a list."""
+
+    kind: str
+    row: int | None = None
+
+
+def part(scenario: Scenario, kind: str) -> Any:
+    return functools.reduce(getattr, kind.split("."), scenario)
+
+
+def get(scenario: Scenario, item: Item) -> Any:
+    """Return the item's settings, or None if the scenario has no such item."""
+    found = part(scenario, item.kind)
+    return found if item.row is None else next(iter(found[item.row : item.row + 1]), None)
+
+
+def update(scenario: Scenario, item: Item, **changes: Any) -> Scenario:
+    """Change some of an item's values. Flights follow a renamed skyport."""
+    old = get(scenario, item)
+    new = old.changed(**changes)
+    if item.row is None:
+        return _with_part(scenario, item.kind, new)
+    entries = [new if row == item.row else entry for row, entry in enumerate(part(scenario, item.kind))]
+    if item.kind == "skyports" and new.name != old.name:
+        return scenario.changed(skyports=entries, flights=[_renamed(f, old.name, new.name) for f in scenario.flights])
+    return _with_part(scenario, item.kind, entries)
+
+
+def add(scenario: Scenario, kind: str, entry: Settings) -> tuple[Scenario, Item]:
+    entries = part(scenario, kind)
+    return _with_part(scenario, kind, [*entries, entry]), Item(kind, len(entries))
+
+
+def remove(scenario: Scenario, item: Item) -> Scenario:
+    """A skyport takes its flights with it."""
+    if item.kind == "skyports":
+        name = get(scenario, item).name
+        scenario = scenario.changed(flights=[f for f in scenario.flights if name not in (f.origin, f.destination)])
+    return _with_part(scenario, item.kind, [e for row, e in enumerate(part(scenario, item.kind)) if row != item.row])
+
+
+def add_skyport(scenario: Scenario, position: Position) -> tuple[Scenario, Item]:
+    letters = ("".join(word) for size in (1, 2, 3) for word in itertools.product(string.ascii_uppercase, repeat=size))
+    return add(scenario, "skyports", Skyport(name=_first_unused(scenario, "skyports", letters), position=position))
+
+
+def add_flight(scenario: Scenario, origin: str, destination: str) -> tuple[Scenario, Item]:
+    stem = f"{origin[:90]}-{destination[:90]}"
+    names = itertools.chain([stem], (f"{stem} {number}" for number in itertools.count(2)))
+    values = {"name": _first_unused(scenario, "flights", names), "from": origin, "to": destination}
+    return add(scenario, "flights", Flight.model_validate(values))
+
+
+def new_name(scenario: Scenario, kind: str, stem: str) -> str:
+    return _first_unused(scenario, kind, (f"{stem} {number}" for number in itertools.count(1)))
+
+
+def _first_unused(scenario: Scenario, kind: str, names: Iterator[str]) -> str:
+    used = {entry.name for entry in part(scenario, kind)}
+    return next(name for name in names if name not in used)
+
+
+def _renamed(flight: Flight, old: str, new: str) -> Flight:
+    return flight.changed(**{end: new for end in ("origin", "destination") if getattr(flight, end) == old})
+
+
+def _with_part(owner: Any, kind: str, value: object) -> Any:
+    name, _, rest = kind.partition(".")
+    return owner.changed(**{name: _with_part(getattr(owner, name), rest, value) if rest else value})

@@ -1,0 +1,98 @@
+"""What a view shows, as plain data. `stage` draws the meshes in 3D, and `overlay` paints the rest on top."""
+
+from dataclasses import dataclass, field
+from typing import Literal, NamedTuple
+
+import numpy as np
+
+from uamplanner.base.arrays import Floats
+from uamplanner.base.units import METRIC, Units
+from uamplanner.city.city import City
+from uamplanner.scenario.items import Item
+from uamplanner.scene.meshes import Mesh
+from uamplanner.scene.palette import LIGHT, Palette
+
+LineStyle = Literal["route", "solid", "dashed", "dotted"]
+Symbol = Literal["skyport", "site", "wind", "handle", "warning", "aircraft", "dot", "label"]
+
+
+@dataclass(frozen=True)
+class Layers:
+    """What the viewer has chosen to see."""
+
+    buildings: bool = True
+    colour_by_height: bool = False
+    envelopes: bool = False
+    map_layer: int | None = None
+    raw_paths: bool = False
+    wind: bool = True
+    zones: bool = True
+    labels: bool = True
+    palette: Palette = LIGHT
+    units: Units = METRIC
+
+
+@dataclass(frozen=True, eq=False)
+class Line:
+    """A route has a casing and arrowheads, and fades where a building hides it."""
+
+    points: Floats
+    colour: str
+    style: LineStyle = "route"
+    width_px: float = 3.5
+    opacity: float = 1.0
+    item: Item | None = None
+
+
+@dataclass(frozen=True, eq=False)
+class Marker:
+    point: Floats
+    symbol: Symbol
+    colour: str
+    label: str = ""
+    item: Item | None = None
+    handle: int | None = None  # which corner of the item
+    selected: bool = False
+    direction: Floats | None = None
+
+
+class Arrows(NamedTuple):
+    points: Floats
+    velocities_mps: Floats
+    opacity: float
+
+
+class Key(NamedTuple):
+    """A row of the legend."""
+
+    text: str
+    colour: str
+    style: LineStyle | Literal["area"] = "route"
+
+
+@dataclass(eq=False)
+class Drawing:
+    city: City
+    layers: Layers
+    meshes: list[Mesh] = field(default_factory=list)
+    lines: list[Line] = field(default_factory=list)
+    markers: list[Marker] = field(default_factory=list)
+    arrows: list[Arrows] = field(default_factory=list)
+    legend: list[Key] = field(default_factory=list)
+    wind_mps: tuple[float, float] = (0.0, 0.0)
+
+    def add_key(self, key: Key) -> None:
+        if key not in self.legend:
+            self.legend.append(key)
+
+    def points_of_interest(self) -> Floats:
+        """What a fitted view should show: the routes and the skyports, or else the city."""
+        points = [line.points for line in self.lines if line.style == "route"]
+        points += [marker.point for marker in self.markers if marker.symbol == "skyport"]
+        return np.vstack(points) if len(points) > 1 else self.city_corners()
+
+    def city_corners(self) -> Floats:
+        west, south, east, north = self.city.bounds
+        tops_m = self.city.tops_m
+        summit = [*self.city.footprints[tops_m.argmax()].centroid.coords[0], tops_m.max()]
+        return np.array([(west, south, 0), (east, south, 0), (east, north, 0), (west, north, 0), summit])

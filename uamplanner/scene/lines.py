@@ -1,0 +1,96 @@
+"""Painting routes, outlines and arrows over the 3D view."""
+
+import numpy as np
+from PySide6.QtCore import QLineF
+from PySide6.QtGui import QPainter
+
+from uamplanner.airspace.airspace import building_prisms
+from uamplanner.airspace.collision import arcs_clear
+from uamplanner.base.arrays import Flags, Floats
+from uamplanner.base.points import legs_as_arcs
+from uamplanner.scene.camera import MapCamera
+from uamplanner.scene.drawing import Arrows, Drawing, Line
+from uamplanner.scene.painting import pen, polyline, tint
+
+_SAMPLES_PER_LINE = 240
+_HIDDEN_OPACITY = 0.5
+_ARROWHEAD_EVERY_PX = 190
+_FAR_OFF_SCREEN_PX = 6000
+
+
+def paint_line(painter: QPainter, line: Line, drawing: Drawing, camera: MapCamera) -> None:
+    points, is_corner = resampled(line.points)
+    pixels = camera.project(points)
+    shown = np.abs(pixels).max(axis=1) < _FAR_OFF_SCREEN_PX
+    if line.style != "route":
+        painter.setPen(pen(line.colour, line.width_px, line.opacity, line.style))
+        for run in _runs(pixels, shown, is_corner):
+            painter.drawPolyline(polyline(run))
+        return
+    paper, in_sight = drawing.layers.palette.paper, _in_sight(points, drawing, camera)
+    behind = ~in_sight | np.append(~in_sight[1:], False) | np.append(False, ~in_sight[:-1])
+    for flags, stroke in (
+        (shown & behind, pen(line.colour, 0.7 * line.width_px, _HIDDEN_OPACITY * line.opacity)),
+        (shown & in_sight, pen(paper, line.width_px + 2.5, 0.85 * line.opacity)),
+        (shown & in_sight, pen(line.colour, line.width_px, line.opacity)),
+    ):
+        painter.setPen(stroke)
+        for run in _runs(pixels, flags, is_corner):
+            painter.drawPolyline(polyline(run))
+    painter.setPen(pen(paper, 1, line.opacity))
+    painter.setBrush(tint(line.colour, line.opacity))
+    _paint_arrowheads(painter, pixels[shown], in_sight[shown], 3.2 + line.width_px)
+
+
+def resampled(path: Floats) -> tuple[Floats, Flags]:
+    """Return a path with evenly spread points added, and which of them are its own."""
+    along_m = np.append(0, np.linalg.norm(np.diff(path, axis=0), axis=1).cumsum())
+    stations_m = np.union1d(along_m, np.linspace(0, along_m[-1], _SAMPLES_PER_LINE))
+    return np.column_stack([np.interp(stations_m, along_m, axis) for axis in path.T]), np.isin(stations_m, along_m)
+
+
+def _in_sight(points: Floats, drawing: Drawing, camera: MapCamera) -> Flags:
+    if not drawing.layers.buildings:
+        return np.ones(len(points), bool)
+    lifted = points + np.array([0, 0, 0.3])  # off the roof that a route starts on
+    eyes = lifted - 20_000 * camera.axes[2] if camera.parallel else camera.eye
+    return arcs_clear(building_prisms(drawing.city), *legs_as_arcs(lifted, eyes))
+
+
+def _runs(pixels: Floats, flags: Flags, is_corner: Flags) -> list[Floats]:
+    """Return the stretches where the flags hold, without the points that only continue a straight line."""
+    runs = []
+    for start, stop in np.flatnonzero(np.diff(flags, prepend=False, append=False)).reshape(-1, 2):
+        kept = is_corner[start:stop].copy()
+        kept[[0, -1]] = True
+        runs.append(pixels[start:stop][kept])
+    return runs
+
+
+def _paint_arrowheads(painter: QPainter, pixels: Floats, in_sight: Flags, size_px: float) -> None:
+    steps = np.diff(pixels, axis=0)
+    lengths_px = np.hypot(*steps.T)
+    along_px = lengths_px.cumsum()
+    for index in np.searchsorted(
+        along_px, np.arange(0.45 * _ARROWHEAD_EVERY_PX, lengths_px.sum() - 30, _ARROWHEAD_EVERY_PX)
+    ):
+        if in_sight[index] and lengths_px[index] > 0:
+            x, y = steps[index] / lengths_px[index] * size_px
+            dart = np.array([(1.2, 0), (-0.9, 0.9), (-0.45, 0), (-0.9, -0.9)]) @ np.array([(x, y), (-y, x)])
+            painter.drawPolygon(polyline(pixels[index] + dart))
+
+
+def paint_arrows(painter: QPainter, arrows: Arrows, colour: str, camera: MapCamera) -> None:
+    """An arrow's length on screen grows with the wind's speed, whatever the zoom."""
+    speeds_mps = np.hypot(*arrows.velocities_mps.T)[:, None]
+    blowing = speeds_mps[:, 0] > 0.05
+    ahead = arrows.velocities_mps[blowing] / speeds_mps[blowing] * camera.metres_per_pixel
+    half = np.pad(ahead * (4 + np.minimum(speeds_mps[blowing], 20)), ((0, 0), (0, 1)))
+    barb, tips = np.pad(5 * ahead, ((0, 0), (0, 1))), arrows.points[blowing] + half
+    aside = 0.7 * barb[:, [1, 0, 2]] * [1, -1, 0]
+    ends = np.vstack([arrows.points[blowing] - half, tips - barb + aside, tips - barb - aside])
+    strokes = np.hstack([camera.project(np.tile(tips, (3, 1))), camera.project(ends)])
+    painter.setPen(pen(colour, 1.5, arrows.opacity))
+    painter.drawLines(
+        [QLineF(*stroke) for stroke in strokes[(np.abs(strokes) < _FAR_OFF_SCREEN_PX).all(axis=1)].tolist()]
+    )

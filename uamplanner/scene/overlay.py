@@ -1,0 +1,143 @@
+"""Everything painted over the 3D view. Sizes are in the camera's pixels; scale the painter for a larger picture."""
+
+import math
+from dataclasses import dataclass
+
+import numpy as np
+from PySide6.QtCore import QPointF, QRectF
+from PySide6.QtGui import QPainter
+
+from uamplanner.scene.camera import MapCamera
+from uamplanner.scene.drawing import Drawing
+from uamplanner.scene.lines import paint_arrows, paint_line
+from uamplanner.scene.markers import paint_markers
+from uamplanner.scene.painting import card, fit_text, font, pen, polyline, tint, write
+
+_EDGE_PX = 12
+_MOST_KEYS, _KEY_HEIGHT_PX = 14, 19
+
+
+@dataclass(frozen=True)
+class Furniture:
+    """The things round the edge of a map."""
+
+    title: str = ""
+    legend: bool = True
+    scale: bool = True  # with the north arrow
+    wind: bool = True
+    credit: bool = True
+
+
+def paint_overlay(painter: QPainter, drawing: Drawing, camera: MapCamera, furniture: Furniture) -> None:
+    painter.setRenderHints(QPainter.RenderHint.Antialiasing | QPainter.RenderHint.TextAntialiasing)
+    for arrows in drawing.arrows:
+        paint_arrows(painter, arrows, drawing.layers.palette.wind, camera)
+    for line in sorted(drawing.lines, key=lambda line: line.width_px):
+        paint_line(painter, line, drawing, camera)
+    taken = []
+    if furniture.title:
+        taken.append(_paint_title(painter, drawing, camera, furniture.title))
+    if furniture.legend and drawing.legend:
+        taken.append(_paint_legend(painter, drawing, camera))
+    if furniture.scale:
+        taken += [_paint_scale_bar(painter, drawing, camera), _paint_north(painter, drawing, camera)]
+    if furniture.wind:
+        taken.append(_paint_wind(painter, drawing, camera))
+    if furniture.credit and drawing.city.credit:
+        painter.setFont(font(10))
+        width_px, height_px = camera.size_px
+        colour = drawing.layers.palette.faint_ink
+        write(painter, width_px - _EDGE_PX, height_px - 9, drawing.city.credit, colour, align=1, most_px=0.7 * width_px)
+    paint_markers(painter, drawing, camera, taken)
+
+
+def _paint_title(painter: QPainter, drawing: Drawing, camera: MapCamera, title: str) -> QRectF:
+    painter.setFont(font(20, bold=True))
+    text, width_px = fit_text(painter, title, camera.size_px[0] - 280)
+    box = QRectF(_EDGE_PX, _EDGE_PX, width_px + 28, 42)
+    card(painter, box, drawing.layers.palette.paper)
+    write(painter, box.left() + 14, box.center().y(), text, drawing.layers.palette.ink)
+    return box
+
+
+def _paint_legend(painter: QPainter, drawing: Drawing, camera: MapCamera) -> QRectF:
+    palette, keys = drawing.layers.palette, sorted(drawing.legend, key=lambda key: key.style != "route")
+    room = max(min(_MOST_KEYS, int(0.55 * camera.size_px[1] / _KEY_HEIGHT_PX)), 2)
+    if len(keys) > room:
+        keys = [*keys[: room - 1], keys[0]._replace(text=f"and {len(keys) - room + 1} more", colour="")]
+    painter.setFont(font(12))
+    texts, widths_px = zip(*(fit_text(painter, key.text, 240) for key in keys), strict=True)
+    height_px = _KEY_HEIGHT_PX * len(keys) + 12
+    box = QRectF(_EDGE_PX, camera.size_px[1] - _EDGE_PX - height_px, max(widths_px) + 52, height_px)
+    card(painter, box, palette.paper)
+    for row, (key, text) in enumerate(zip(keys, texts, strict=True)):
+        x, y = box.left() + 11, box.top() + 6 + (row + 0.5) * _KEY_HEIGHT_PX
+        if key.colour and key.style == "area":
+            painter.setPen(pen(key.colour))
+            painter.setBrush(tint(key.colour, 0.55))
+            painter.drawRect(QRectF(x, y - 5, 22, 10))
+        elif key.colour:
+            painter.setPen(pen(key.colour, 3.5 if key.style == "route" else 2, style=key.style))
+            painter.drawLine(QPointF(x + 1, y), QPointF(x + 21, y))
+        write(painter, x + 30, y, text, palette.ink)
+    return box
+
+
+def round_length(at_most: float) -> float:
+    """Return the largest of 1, 2 or 5 times a power of ten that is within a limit."""
+    power = 10.0 ** math.floor(math.log10(at_most))
+    return max(step * power for step in (1, 2, 5) if step * power <= at_most * (1 + 1e-9))
+
+
+def _paint_scale_bar(painter: QPainter, drawing: Drawing, camera: MapCamera) -> QRectF:
+    palette, length_m = drawing.layers.palette, round_length(130 * camera.metres_per_pixel)
+    bar_px = length_m / camera.metres_per_pixel
+    text = f"{length_m / 1000:g} km" if length_m >= 1000 else f"{length_m:g} m"
+    painter.setFont(font(11))
+    text, text_px = fit_text(painter, text if camera.parallel else f"{text} at centre", 200)
+    width_px = max(bar_px, text_px) + 20
+    box = QRectF(camera.size_px[0] - _EDGE_PX - width_px, camera.size_px[1] - 54, width_px, 34)
+    card(painter, box, palette.paper)
+    write(painter, box.center().x(), box.top() + 11, text, palette.ink, align=0.5)
+    painter.setPen(pen(palette.ink, 1.4))
+    bar = np.array([(-0.5, -4), (-0.5, 0), (0.5, 0), (0.5, -4)]) * [bar_px, 1]
+    painter.drawPolyline(polyline(bar + np.array([box.center().x(), box.bottom() - 7])))
+    return box
+
+
+def compass_box(camera: MapCamera) -> QRectF:
+    return QRectF(camera.size_px[0] - _EDGE_PX - 46, _EDGE_PX, 46, 46)
+
+
+def _paint_north(painter: QPainter, drawing: Drawing, camera: MapCamera) -> QRectF:
+    palette, box, turn = drawing.layers.palette, compass_box(camera), math.radians(-camera.heading_deg)
+    card(painter, box, palette.paper, radius_px=23)
+    _paint_needle(painter, box.center() + QPointF(-4 * math.sin(turn), 4 * math.cos(turn)), turn, palette.danger)
+    painter.setFont(font(10, bold=True))
+    write(
+        painter, box.center().x() + 15 * math.sin(turn), box.center().y() - 15 * math.cos(turn), "N", palette.ink, 0.5
+    )
+    return box
+
+
+def _paint_wind(painter: QPainter, drawing: Drawing, camera: MapCamera) -> QRectF:
+    palette, speed_mps = drawing.layers.palette, math.hypot(*drawing.wind_mps)
+    towards_deg = math.degrees(math.atan2(*drawing.wind_mps))
+    text = f"{drawing.layers.units.speed.show(speed_mps, 1)} from {round(towards_deg + 180) % 360:03}°"
+    painter.setFont(font(12))
+    text, width_px = fit_text(painter, text if speed_mps else "Calm", 200)
+    width_px += 46 if speed_mps else 24
+    box = QRectF(compass_box(camera).left() - 8 - width_px, _EDGE_PX + 7, width_px, 32)
+    card(painter, box, palette.paper, radius_px=16)
+    if speed_mps:
+        centre = QPointF(box.left() + 18, box.center().y())
+        _paint_needle(painter, centre, math.radians(towards_deg - camera.heading_deg), palette.wind)
+    write(painter, box.right() - 12, box.center().y(), text, palette.ink, align=1)
+    return box
+
+
+def _paint_needle(painter: QPainter, centre: QPointF, turn_rad: float, colour: str) -> None:
+    rotation = np.array([(math.cos(turn_rad), math.sin(turn_rad)), (-math.sin(turn_rad), math.cos(turn_rad))])
+    painter.setPen(pen(colour))
+    painter.setBrush(tint(colour))
+    painter.drawPolygon(polyline(np.array([(0, -10), (5.5, 8), (0, 4), (-5.5, 8)]) @ rotation + centre.toTuple()))

@@ -1,0 +1,82 @@
+"""Colours. The city is quiet so that the routes can be strong."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from uamplanner.base.arrays import Floats
+
+
+@dataclass(frozen=True)
+class Palette:
+    routes: tuple[str, ...]  # after Okabe and Ito, to be told apart with any colour vision
+    sky: str
+    ground: str
+    shadow: str
+    water: str
+    park: str
+    building: str
+    assumed_height: str
+    planned_structure: str
+    edge: str
+    ink: str
+    faint_ink: str
+    paper: str
+    accent: str
+    danger: str
+    wind: str
+    site: str
+    by_height: tuple[str, ...] = ("#f4f1de", "#bfdcc4", "#7fb9c4", "#5b86b8", "#5c4d9b")
+
+    def route(self, index: int) -> str:
+        return self.routes[index % len(self.routes)]
+
+
+LIGHT = Palette(
+    routes=("#0072b2", "#d55e00", "#009e73", "#b8458f", "#e69f00", "#5d3a9b", "#2aa7e0"),
+    sky="#e4e8ec",
+    ground="#e4e8ec",
+    shadow="#ccd2da",
+    water="#b4d3e8",
+    park="#c9e0bf",
+    building="#fdfcfa",
+    assumed_height="#f3cf9a",
+    planned_structure="#c9b6ec",
+    edge="#aeb6c1",
+    ink="#1d2733",
+    faint_ink="#66717f",
+    paper="#ffffff",
+    accent="#1668dc",
+    danger="#d12f3f",
+    wind="#0e8794",
+    site="#2f8f46",
+)
+DARK = Palette(
+    routes=("#56b4e9", "#ff8a47", "#2fd6a3", "#ef8fc7", "#f0e442", "#b49bff", "#ffffff"),
+    sky="#171c24",
+    ground="#171c24",
+    shadow="#10141a",
+    water="#16324a",
+    park="#1b3326",
+    building="#5a6575",
+    assumed_height="#96713c",
+    planned_structure="#7c64b0",
+    edge="#252c37",
+    ink="#e9edf2",
+    faint_ink="#9aa5b3",
+    paper="#222933",
+    accent="#5ea2ff",
+    danger="#ff6673",
+    wind="#4fd0dc",
+    site="#63cf7c",
+)
+
+
+def rgb(colour: str) -> Floats:
+    return np.array(list(bytes.fromhex(colour[1:])), dtype=np.float64)
+
+
+def ramp(colours: tuple[str, ...], shares: Floats) -> Floats:
+    """Blend along the colours, for shares from 0 to 1."""
+    stops = np.linspace(0, 1, len(colours))
+    return np.column_stack([np.interp(shares, stops, channel) for channel in np.array([*map(rgb, colours)]).T])

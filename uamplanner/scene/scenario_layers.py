@@ -1,0 +1,106 @@
+"""Drawing what the scenario says: the city, skyports, zones and wind."""
+
+import numpy as np
+import shapely
+
+from uamplanner.base.arrays import Floats
+from uamplanner.flight.wind import LocalWind, Square
+from uamplanner.planner.situation import Situation
+from uamplanner.scenario.items import Item
+from uamplanner.scene.drawing import Arrows, Drawing, Key, Layers, Line, Marker
+from uamplanner.scene.meshes import building_meshes, glass_prism, ground_meshes
+
+_ARROWS_ACROSS_CITY, _ARROWS_ACROSS_PATCH = 9, 4
+_MOST_HANDLES = 80
+
+
+def draw_scenario(situation: Situation, layers: Layers, selection: Item | None = None) -> Drawing:
+    """Draw everything but the wind, which depends on the moment shown."""
+    city, palette = situation.city, layers.palette
+    drawing = Drawing(city, layers, [*ground_meshes(city, palette)])
+    if layers.buildings:
+        drawing.meshes += building_meshes(city, palette, by_height=layers.colour_by_height)
+        if layers.colour_by_height:
+            for share, colour in list(zip(np.linspace(0, 1, len(palette.by_height)), palette.by_height, strict=True))[
+                ::2
+            ]:
+                drawing.add_key(Key(f"{layers.units.height.show(share * city.heights_m.max())} tall", colour, "area"))
+        if city.height_assumed.any():
+            drawing.add_key(Key("Height assumed", palette.assumed_height, "area"))
+    for row, place in enumerate(situation.skyports.values()):
+        item = Item("skyports", row)
+        drawing.markers.append(
+            Marker(place.point, "skyport", palette.ink, place.name, item, selected=item == selection)
+        )
+    if layers.zones:
+        _draw_zones(drawing, situation, selection)
+    return drawing
+
+
+def shown_top_m(situation: Situation) -> float:
+    """The height to which things with no top of their own are drawn."""
+    limits = situation.scenario.airspace
+    return limits.ceiling_m or max(limits.floor_m, situation.city.tops_m.max(initial=0) + limits.clearance_vertical_m)
+
+
+def _draw_zones(drawing: Drawing, situation: Situation, selection: Item | None) -> None:
+    colour = drawing.layers.palette.danger
+    for row, (zone, volume) in enumerate(zip(situation.scenario.zones, situation.zones, strict=True)):
+        item = Item("zones", row)
+        top_m = min(volume.top_m, max(1.25 * shown_top_m(situation), volume.floor_m + 20))
+        drawing.meshes += glass_prism(volume.shape, max(volume.floor_m, 0), top_m, colour, 0.16)
+        centre = np.append(volume.shape.point_on_surface().coords[0], top_m)
+        drawing.markers.append(Marker(centre, "label", colour, zone.name, item, selected=item == selection))
+        drawing.add_key(Key("No-fly zone", colour, "area"))
+        if item == selection:
+            draw_handles(drawing, at_height(situation.city.frame.to_local(zone.outline), max(volume.floor_m, 0)), item)
+
+
+def draw_handles(drawing: Drawing, corners: Floats, item: Item) -> None:
+    accent = drawing.layers.palette.accent
+    drawing.lines.append(Line(np.vstack([corners, corners[0]]), accent, "solid", 2))
+    if len(corners) <= _MOST_HANDLES:
+        drawing.markers += [Marker(corner, "handle", accent, "", item, k) for k, corner in enumerate(corners)]
+
+
+def at_height(places: Floats, z_m: float) -> Floats:
+    return np.column_stack([places, np.full(len(places), z_m)])
+
+
+def draw_wind(
+    drawing: Drawing, situation: Situation, wind: LocalWind, patches: dict[Item, Square], selection: Item | None
+) -> None:
+    """Draw a wind field and the patches that can be grabbed. One that is not in the field is drawn as expected."""
+    drawing.wind_mps = wind.east_mps, wind.north_mps
+    if not drawing.layers.wind:
+        return
+    colour, z_m = drawing.layers.palette.wind, shown_top_m(situation)
+    field = _spread(situation.city.bounds, _ARROWS_ACROSS_CITY, z_m)
+    for square in wind.squares:
+        field = field[np.abs(field[:, :2] - square[:2]).max(axis=1) > square.half_side_m]
+    drawing.arrows.append(Arrows(field, wind.velocities_mps(field), 0.4))
+    for item, square in patches.items():
+        blowing, outline = square in wind.squares, shapely.box(*square.bounds)
+        corners = at_height(shapely.get_coordinates(outline), z_m)
+        label = drawing.layers.units.speed.show(float(np.hypot(*square[3:])))
+        if blowing:
+            drawing.meshes += glass_prism(outline, 0.0, z_m, colour, 0.12)
+            inside = _spread(square.bounds, _ARROWS_ACROSS_PATCH, z_m)
+            drawing.arrows.append(Arrows(inside, wind.velocities_mps(inside), 0.95))
+            drawing.add_key(Key("Wind patch", colour, "area"))
+        else:
+            drawing.lines.append(Line(corners, colour, "dashed", 1.3))
+        centre = np.array([*square[:2], z_m])
+        drawing.markers.append(Marker(centre, "wind", colour, label, item, selected=item == selection))
+        if item == selection:
+            draw_handles(drawing, corners[:-1], item)
+
+
+def forecast_patches(situation: Situation) -> dict[Item, Square]:
+    return {Item("wind.patches", row): square for row, square in enumerate(situation.forecast.wind.squares)}
+
+
+def _spread(bounds: tuple[float, ...], count: int, z_m: float) -> Floats:
+    shares = (np.arange(count) + 0.5) / count
+    xs, ys = np.meshgrid(bounds[0] + shares * (bounds[2] - bounds[0]), bounds[1] + shares * (bounds[3] - bounds[1]))
+    return at_height(np.column_stack([xs.ravel(), ys.ravel()]), z_m)
