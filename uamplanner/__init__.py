@@ -6,9 +6,10 @@ from typing import TYPE_CHECKING
 if TYPE_CHECKING:
     from uamplanner.base.errors import InputError
     from uamplanner.formats.scenario_file import load_scenario, save_scenario
+    from uamplanner.planner.flying import fly
     from uamplanner.planner.planner import plan
 
-__all__ = ["InputError", "load_scenario", "plan", "save_scenario"]
+__all__ = ["InputError", "fly", "load_scenario", "plan", "save_scenario"]
 
 # Imported on first use, so that the window can appear before numba has loaded.
 _HOMES = {
@@ -16,6 +17,7 @@ _HOMES = {
     "load_scenario": "formats.scenario_file",
     "save_scenario": "formats.scenario_file",
     "plan": "planner.planner",
+    "fly": "planner.flying",
 }
 
 

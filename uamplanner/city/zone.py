@@ -29,6 +29,8 @@ class Zone(Settings):
     outline: Outline
     floor_m: Number = Field(default=0, ge=-1000, le=UNLIMITED_M)
     top_m: Number | None = Field(default=None, le=UNLIMITED_M)
+    closed_from_s: Number = Field(default=0, ge=0, le=1e8)
+    closed_until_s: Number | None = Field(default=None, le=1e8)
 
     @model_validator(mode="after")
     def _check_limits(self) -> Self:
@@ -36,7 +38,18 @@ class Zone(Settings):
             raise ValueError(f"the top ({self.top_m:g} m) must be above the floor ({self.floor_m:g} m)")
         if shapely.MultiPoint(self.outline).convex_hull.area == 0:
             raise ValueError("the outline encloses no area; give at least three corners that are not in line")
+        if self.closed_until_s is not None and self.closed_until_s <= self.closed_from_s:
+            raise ValueError(
+                f"the zone must reopen ({self.closed_until_s:g} s) after it closes ({self.closed_from_s:g} s)"
+            )
         return self
+
+    @property
+    def is_timed(self) -> bool:
+        return self.closed_from_s > 0 or self.closed_until_s is not None
+
+    def is_closed_at(self, time_s: float) -> bool:
+        return self.closed_from_s <= time_s and (self.closed_until_s is None or time_s < self.closed_until_s)
 
     def volume(self, frame: Frame) -> Volume:
         top_m = UNLIMITED_M if self.top_m is None else self.top_m

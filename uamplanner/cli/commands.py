@@ -82,6 +82,18 @@ def plan(file: ScenarioFile, as_json: AsJson = False, image: Image = None, fligh
     _report(result, as_json=as_json)
 
 
+@app.command()
+def fly(file: ScenarioFile, as_json: AsJson = False, image: Image = None, flight: FlightName = None) -> None:
+    """Fly every flight through the wind changes, replanning at each."""
+    from uamplanner.cli.flights import load_flights
+    from uamplanner.planner.flying import fly_with
+    from uamplanner.planner.planner import Planner
+
+    with progress_bar() as progress:
+        result = fly_with(Planner(), load_flights(file, flight), progress)
+    _report(result, as_json=as_json)
+
+
 def _report(result: "PlanResult", *, as_json: bool) -> None:
     from uamplanner.cli.flights import print_flights
 

@@ -1,7 +1,8 @@
 """Wind: a forecast that may grow with height, square patches on top, and changes met in flight."""
 
+import itertools
 import math
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
 from typing import Annotated, Literal, NamedTuple, Self
 
@@ -113,9 +114,15 @@ class WindSettings(Settings):
 
 
 class WindChange(Settings):
-    """From `at_s` on, replaces the wind inside a square, or everywhere if it has no centre."""
+    """From `at_s` on, replaces the wind inside a square, or everywhere if it has no centre.
 
-    at_s: Number = Field(ge=0, le=1e6)
+    A drifting square moves in short steps, and each step is a change like any other.
+    """
+
+    at_s: Number = Field(ge=0, le=1e8)
+    until_s: Number | None = Field(default=None, le=1e8)
+    drift_mps: Speed = 0
+    drift_from_deg: Bearing = 270
     centre: Position | None = None
     half_side_m: HalfSide | None = None
     speed_mps: Speed
@@ -125,11 +132,42 @@ class WindChange(Settings):
     def _check_square(self) -> Self:
         if self.centre is not None and self.half_side_m is None:
             raise ValueError("a change with a centre needs half_side_m too")
+        if self.centre is None and self.half_side_m is not None:
+            raise ValueError("a change with half_side_m needs a centre too; leave both out for a change everywhere")
+        if self.until_s is not None and self.until_s <= self.at_s:
+            raise ValueError(f"the change must end ({self.until_s:g} s) after it starts ({self.at_s:g} s)")
         return self
 
-    def square(self, frame: Frame) -> Square:
+    @property
+    def end_s(self) -> float:
+        return math.inf if self.until_s is None else self.until_s
+
+    def blows_at(self, time_s: float) -> bool:
+        return self.at_s <= time_s < self.end_s
+
+    def times_s(self) -> Iterator[float]:
+        """Yield the moments at which this starts, moves and ends. A drift with no end yields for ever."""
+        yield self.at_s
+        if self._step_s < math.inf:
+            steps_s = (self.at_s + step * self._step_s for step in itertools.count(1))
+            yield from itertools.takewhile(self.blows_at, steps_s)
+        if self.until_s is not None:
+            yield self.until_s
+
+    @property
+    def _step_s(self) -> float:
+        """Long enough to move a quarter of the half side, but from 1 to 10 whole seconds."""
+        if self.half_side_m is None or not self.drift_mps:
+            return math.inf
+        return max(round(min(self.half_side_m / 4 / self.drift_mps, 10)), 1)
+
+    def square(self, frame: Frame, time_s: float = 0.0) -> Square:
         east_mps, north_mps = velocity_mps(self.speed_mps, self.from_deg)
         if self.centre is None or self.half_side_m is None:
             return Square(0.0, 0.0, math.inf, east_mps, north_mps)
-        x_m, y_m = frame.to_local(self.centre).tolist()
+        centre = frame.to_local(self.centre)
+        if self._step_s < math.inf and time_s > self.at_s:
+            drifted_s = math.floor((min(time_s, self.end_s) - self.at_s) / self._step_s + 1e-9) * self._step_s
+            centre += drifted_s * np.array(velocity_mps(self.drift_mps, self.drift_from_deg))
+        x_m, y_m = centre.tolist()
         return Square(x_m, y_m, self.half_side_m, east_mps, north_mps)

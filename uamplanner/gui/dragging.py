@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 
 from uamplanner.base.arrays import Floats
-from uamplanner.city.city import City
+from uamplanner.planner.situation import Situation
 from uamplanner.scenario import items
 from uamplanner.scenario.items import Item
 from uamplanner.scenario.scenario import Scenario
@@ -21,17 +21,29 @@ _SMALLEST_HALF_SIDE_M = 5.0
 class Drag:
     marker: Marker
     item: Item
-    scenario: Scenario  # as it was when the marker was grabbed
+    situation: Situation  # as it was when the marker was grabbed
     offset_px: Floats  # from the cursor to the marker, so that grabbing does not make it jump
+    time_s: float
 
     @staticmethod
     def can_move(marker: Marker) -> bool:
         return marker.item is not None and marker.item.kind != "flights"
 
-    def changes(self, city: City, camera: MapCamera, cursor: Pixel) -> dict[str, Any] | None:
+    def moved(self, changes: dict[str, Any]) -> tuple[Scenario, Item]:
+        """A gust that is already blowing ends now and starts again in its new place: the past stays as flown."""
+        scenario, frame = self.situation.scenario, self.situation.city.frame
+        old = items.get(scenario, self.item)
+        if self.item.kind != "wind_changes" or not old.at_s < self.time_s < old.end_s:
+            return items.update(scenario, self.item, **changes), self.item
+        new = old.changed(**changes)
+        new = new.changed(at_s=self.time_s, centre=frame.position_of(new.square(frame, self.time_s)[:2]))
+        return items.add(items.update(scenario, self.item, until_s=self.time_s), self.item.kind, new)
+
+    def changes(self, camera: MapCamera, cursor: Pixel) -> dict[str, Any] | None:
         """Return the item's new values, or None if the cursor is off the map."""
         x, y = cursor + self.offset_px
-        entry, frame, corner = items.get(self.scenario, self.item), city.frame, self.marker.handle
+        city = self.situation.city
+        entry, frame, corner = items.get(self.situation.scenario, self.item), city.frame, self.marker.handle
         if hasattr(entry, "position"):
             spot = pick_surface(city, camera, (x, y))
             return {"position": frame.position_of(spot.point)} if spot else None

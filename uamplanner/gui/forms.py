@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass
 
-from uamplanner.base.units import METRE, PERCENT, Unit
+from uamplanner.base.units import METRE, PERCENT, SECOND, Unit
 from uamplanner.flight.vehicle import presets
 from uamplanner.gui.fields import Choice, Field, Number, Place, Text
 from uamplanner.scenario.scenario import Scenario
@@ -18,6 +18,7 @@ class Form:
     fields: tuple[Field, ...] = ()
     group: str = ""  # what a list of these is called
     how_to_add: str = ""
+    panel: str = ""  # the tab that must be in front for these to be on the map
 
 
 def _skyport_names(scenario: Scenario) -> dict[str, str]:
@@ -103,6 +104,20 @@ _ZONE = (
     Number("floor_m", "Floor", "The bottom of the zone, above the ground.", 0, 10_000, "height", 10),
     Number("top_m", "Top", "The top of the zone, above the ground. Untick to close the whole column.", 1, 20_000,
            "height", 10, if_ticked=150),
+    Number("closed_from_s", "Closes at", "Seconds after take-off. An aircraft in flight learns of it only then.",
+           0, 86_400, SECOND, 5, advanced=True),
+    Number("closed_until_s", "Reopens at", "Seconds after take-off. Untick to keep it closed.", 1, 86_400, SECOND, 5,
+           if_ticked=60, advanced=True),
+)
+_WIND_CHANGE = (
+    Number("at_s", "Starts at", "Seconds after take-off.", 0, 86_400, SECOND, 5),
+    Number("until_s", "Ends at", "Seconds after take-off. Untick to let it last.", 1, 86_400, SECOND, 5, if_ticked=600),
+    *_WIND,
+    _HALF_SIDE,
+    Number("drift_mps", "Drifts at", "How fast the square moves across the city.", 0, 60, "speed",
+           when=lambda change: change.centre is not None),
+    Number("drift_from_deg", "Drifts from", "The bearing that the square comes from.", 0, 360, _DEGREES, 15, 0,
+           when=lambda change: change.drift_mps > 0),
 )
 # fmt: on
 
@@ -124,5 +139,8 @@ FORMS: dict[str, Form] = {
     ),
     "wind.patches": Form(
         "Wind patch", "weather-windy", (*_WIND, _HALF_SIDE), "Wind patches", "Choose Wind patch in the toolbar."
+    ),
+    "wind_changes": Form(
+        "Wind change", "weather-tornado", _WIND_CHANGE, "Wind changes", "Choose Gust in the toolbar.", "In flight"
     ),
 }

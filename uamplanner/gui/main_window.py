@@ -6,11 +6,13 @@ from PySide6.QtWidgets import QDockWidget, QMainWindow, QTabWidget, QWidget
 
 from uamplanner.gui.exporting import Exporter
 from uamplanner.gui.files import Files
+from uamplanner.gui.forms import FORMS
 from uamplanner.gui.map_editor import MapEditor
 from uamplanner.gui.map_view import MapView
 from uamplanner.gui.menus import Menus
 from uamplanner.gui.outline import Outline
 from uamplanner.gui.panels.flights import FlightsPanel
+from uamplanner.gui.panels.online import OnlinePanel
 from uamplanner.gui.panels.panel import Panel
 from uamplanner.gui.properties import Properties
 from uamplanner.gui.start import TITLE
@@ -19,11 +21,9 @@ from uamplanner.gui.theme import apply_theme
 from uamplanner.gui.tools import FlightTool, Tool
 from uamplanner.gui.widgets import column, tell_crash
 from uamplanner.gui.workbench import Workbench
-from uamplanner.planner.situation import Situation
 from uamplanner.scene.camera import MapCamera
-from uamplanner.scene.drawing import Drawing
 
-PANELS: tuple[type[Panel], ...] = (FlightsPanel,)
+PANELS: tuple[type[Panel], ...] = (FlightsPanel, OnlinePanel)
 
 
 class MainWindow(QMainWindow):
@@ -32,7 +32,7 @@ class MainWindow(QMainWindow):
         self.bench = Workbench(self)
         apply_theme(self, self.bench.layers.palette)
         self.view, self.banner = MapView(), Banner(self.bench)
-        self.editor = MapEditor(self.bench, self.view, self._draw_results)
+        self.editor = MapEditor(self.bench, self.view, lambda: [*self.panels.values()][self.tabs.currentIndex()])
         self.files, self.exporter = Files(self.bench, self), Exporter(self.bench, self.view, self.editor, self)
         self.outline, self.properties, self.tabs = Outline(self.bench), Properties(self.bench), QTabWidget()
         self.panels = {kind.title: kind(self.bench) for kind in PANELS}
@@ -45,6 +45,9 @@ class MainWindow(QMainWindow):
         self._showing_crash = False
 
         self.tabs.currentChanged.connect(self.bench.redraw)
+        self.editor.tool_changed.connect(lambda: self.show_panel(self.editor.tool.panel))
+        self.bench.document.selected.connect(self._show_selection)
+        self.bench.clock.changed.connect(self._follow_aircraft)
         self.files.opened.connect(self._show_opened)
         self.files.saved.connect(self._show_title)
         self.bench.document.history.cleanChanged.connect(self._show_title)
@@ -97,12 +100,26 @@ class MainWindow(QMainWindow):
         self.addDockWidget(area, dock)
         return dock
 
-    def _draw_results(self, drawing: Drawing, situation: Situation) -> None:
-        list(self.panels.values())[self.tabs.currentIndex()].draw(drawing, situation)
+    def show_panel(self, title: str) -> None:
+        if title:
+            self.docks[2].show()
+            self.tabs.setCurrentWidget(self.panels[title])
+
+    def _show_selection(self) -> None:
+        if (item := self.bench.document.selection) and item.kind in FORMS:
+            self.show_panel(FORMS[item.kind].panel)
+
+    def _follow_aircraft(self) -> None:
+        flown, chosen = self.bench.planning.flown, self.bench.planning.selected_flight
+        flight = flown.flight(chosen.name) if flown and chosen else None
+        if self.menus.actions["Follow the aircraft"].isChecked() and flight and flight.trajectory:
+            self.view.move_camera(self.view.camera.looking_at(flight.trajectory.point_at(self.bench.clock.time_s)))
 
     def _show_opened(self) -> None:
         has_flights = bool(self.bench.document.scenario.flights)
         self.editor.choose(Tool if has_flights else FlightTool)
+        self.bench.clock.play(False)
+        self.bench.clock.seek(0)
         self.editor.draw()
         self.view.camera = MapCamera(self.view.camera.size_px)
         self.view.fit(whole_city=not has_flights)

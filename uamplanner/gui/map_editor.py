@@ -8,10 +8,9 @@ from PySide6.QtCore import QObject, Qt, QTimer, Signal
 from uamplanner.base.arrays import Floats
 from uamplanner.gui.dragging import Drag
 from uamplanner.gui.map_view import MapView
+from uamplanner.gui.panels.panel import Panel
 from uamplanner.gui.tools import TOOLS, Tool
 from uamplanner.gui.workbench import Workbench
-from uamplanner.planner.situation import Situation
-from uamplanner.scenario import items
 from uamplanner.scene.camera import Pixel
 from uamplanner.scene.drawing import Drawing
 from uamplanner.scene.result_layers import draw_map
@@ -22,9 +21,9 @@ class MapEditor(QObject):
     tool_changed = Signal()  # or its hint
     cursor_moved = Signal(object)  # to a local point, or None
 
-    def __init__(self, bench: Workbench, view: MapView, draw_results: Callable[[Drawing, Situation], None]) -> None:
+    def __init__(self, bench: Workbench, view: MapView, front_panel: Callable[[], Panel]) -> None:
         super().__init__(view)
-        self._bench, self._view, self._draw_results = bench, view, draw_results
+        self._bench, self._view, self._front_panel = bench, view, front_panel
         self._tools = {kind: kind(bench, view) for kind in TOOLS}
         self.tool = self._tools[Tool]
         self._cursor: Floats | None = None
@@ -58,10 +57,13 @@ class MapEditor(QObject):
         situation, result = self._bench.planning.situation, self._bench.planning.result
         if situation is None:
             return None
-        drawing = draw_scenario(situation, self._bench.layers, None if for_export else self._bench.document.selection)
+        panel, selection = self._front_panel(), None if for_export else self._bench.document.selection
+        drawing = draw_scenario(
+            situation, self._bench.layers, selection, self._bench.clock.time_s if panel.shows_time else None
+        )
         if result:
             draw_map(drawing, result.map)
-        self._draw_results(drawing, situation)
+        panel.draw(drawing, situation)
         if self.tool.clicked and self._cursor is not None and not for_export:
             self.tool.sketch(drawing, self._cursor)
         return drawing
@@ -99,23 +101,24 @@ class MapEditor(QObject):
             return False
         document.select(marker.item)
         offset_px = self._view.camera.project(marker.point)[0] - pixel
-        self._drag, self._dragged_to = Drag(marker, marker.item, document.committed, offset_px), {}
+        self._drag = Drag(marker, marker.item, self.tool.situation, offset_px, self._bench.clock.mark())
+        self._dragged_to = {}
         return True
 
     def drag(self, pixel: Pixel) -> None:
         drag = self._live_drag()
-        if drag and (changes := drag.changes(self.tool.situation.city, self._view.camera, pixel)):
+        if drag and (changes := drag.changes(self._view.camera, pixel)):
             self._dragged_to = changes
-            self._bench.document.preview(lambda scenario: items.update(scenario, drag.item, **changes))
+            self._bench.document.preview(lambda _: drag.moved(changes)[0])
 
     def drop(self) -> None:
         drag, self._drag = self._live_drag(), None
-        if drag:
-            self._bench.document.edit("Move", lambda scenario: items.update(scenario, drag.item, **self._dragged_to))
+        if drag and self._dragged_to:
+            self._bench.document.edit("Move", lambda _: drag.moved(self._dragged_to))
 
     def _live_drag(self) -> Drag | None:
         """An undo or a delete in mid-drag ends the drag."""
-        return self._drag if self._drag and self._drag.scenario is self._bench.document.committed else None
+        return self._drag if self._drag and self._drag.situation.scenario is self._bench.document.committed else None
 
     def _act(self, action: Callable[[], None]) -> None:
         before = self._bench.document.committed

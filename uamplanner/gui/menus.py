@@ -1,6 +1,7 @@
 """The menus and the toolbar."""
 
 from collections.abc import Callable
+from dataclasses import replace
 from functools import partial
 from importlib.metadata import version
 from typing import TYPE_CHECKING
@@ -20,6 +21,7 @@ if TYPE_CHECKING:
     from uamplanner.gui.main_window import MainWindow
 
 _KEYS = QKeySequence.StandardKey
+_FOLLOWING_DISTANCE_M = 1100.0
 _MOUSE_HELP = """Drag: pan
 Right-drag, or Ctrl and drag: orbit
 Scroll: zoom to the cursor
@@ -116,6 +118,7 @@ class Menus:
         plan.setCheckable(True)
         self._add(menu, "&Fit routes", view.fit, "F", "fit-to-screen-outline").setIconText("Fit")
         self._add(menu, "Fit &city", partial(view.fit, whole_city=True), "Shift+F")
+        self._add(menu, "Follow the &aircraft", self._follow, "A").setCheckable(True)
         self._add(menu, "Zoom &in", partial(view.zoom, 1), "Ctrl++ Ctrl+=")
         self._add(menu, "Zoom &out", partial(view.zoom, -1), "Ctrl+-")
         menu.addSeparator()
@@ -131,6 +134,25 @@ class Menus:
             action.setCheckable(True)
             action.setToolTip(f"{tool(self._window.bench, self._window.view).hint} ({tool.shortcut})")
             tools.addAction(action)
+        menu.addSeparator()
+        self._add(menu, "Pla&y or pause", self._play, "Space", "play")
+        self._add(menu, "&Reoptimization study…", self._study, always=True)
+
+    def _study(self) -> None:
+        from uamplanner.gui.study_dialog import StudyDialog  # seldom used, so not loaded at the start
+
+        StudyDialog(self._window.bench, self._window).show()
+
+    def _play(self) -> None:
+        self._window.show_panel("In flight")
+        self._window.bench.clock.play(not self._window.bench.clock.playing)
+
+    def _follow(self) -> None:
+        view = self._window.view
+        if self.actions["Follow the aircraft"].isChecked():
+            self._window.show_panel("In flight")
+            view.move_camera(replace(view.camera, distance_m=min(view.camera.distance_m, _FOLLOWING_DISTANCE_M)))
+            self._window.bench.clock.changed.emit()
 
     def _fill_help(self, menu: QMenu) -> None:
         inform = partial(tell, self._window, icon=QMessageBox.Icon.Information)

@@ -11,6 +11,7 @@ from uamplanner.city.city import City
 from uamplanner.formats.cities.load import CityReport
 from uamplanner.gui.document import Document
 from uamplanner.gui.lane import Lane
+from uamplanner.planner.flying import fly_with
 from uamplanner.planner.planner import Planner
 from uamplanner.planner.results import FlightResult, PlanResult
 from uamplanner.planner.situation import Situation
@@ -28,7 +29,9 @@ class Planning(QObject):
         self.situation: Situation | None = None  # the document as it is now, in the last city read
         self.report: CityReport | None = None
         self.result: PlanResult | None = None
+        self.flown: PlanResult | None = None
         self.before_wind_change: PlanResult | None = None
+        self._flown_wanted = False
         self.problem = ""
         self._planner = Planner()
         self._settled: PlanResult | None = None  # the last result that was not part of a drag
@@ -44,6 +47,16 @@ class Planning(QObject):
         return self.result is not None and self.result.scenario == self._document.scenario
 
     @property
+    def flown_is_current(self) -> bool:
+        return self.flown is not None and self.flown.scenario == self._document.scenario
+
+    def want_flown(self, wanted: bool) -> None:
+        """Flights are flown only while someone is watching."""
+        self._flown_wanted = wanted
+        if wanted and self.situation and not self.flown_is_current:
+            self.replan()
+
+    @property
     def selected_flight(self) -> FlightResult | None:
         """The selected flight's result, or else the first flight's."""
         item, flights = self._document.selection, self.result.flights if self.result else ()
@@ -53,7 +66,7 @@ class Planning(QObject):
     def adopt(self, planner: Planner, scenario: Scenario, city: City, report: CityReport) -> None:
         """Start afresh on a newly opened scenario, with the planner that has read its city."""
         self._planner, self.situation, self.report = planner, Situation(scenario, city), report
-        self.result = self.before_wind_change = self._settled = self._requested = None
+        self.result = self.flown = self.before_wind_change = self._settled = self._requested = None
 
     def replan(self) -> None:
         self._requested, self.problem = self._document.scenario, ""
@@ -76,6 +89,12 @@ class Planning(QObject):
         city_extrusion(city)  # made here, and cached for the view
         yield partial(self._show_city, city, report)
         yield partial(self._show_result, planner.plan(scenario, progress))
+        if self._flown_wanted:
+            yield partial(self._show_flown, fly_with(planner, scenario, progress))
+
+    def _show_flown(self, flown: PlanResult) -> None:
+        self.flown = flown
+        self.updated.emit()
 
     def _show_city(self, city: City, report: CityReport) -> None:
         if self.situation and city is not self.situation.city:

@@ -30,6 +30,11 @@ class Properties(QScrollArea):
         self._facts = Facts()
         self._show_advanced = False
         self.editors: dict[str, QWidget] = {}
+        self._page, holder = QWidget(), QWidget()
+        self._pages = column(self._page)
+        holder.setBackgroundRole(QPalette.ColorRole.Base)
+        holder.setLayout(self._pages)
+        self.setWidget(holder)
         self.setWidgetResizable(True)
         self.setMinimumWidth(270)
         self.setHorizontalScrollBarPolicy(Qt.ScrollBarPolicy.ScrollBarAlwaysOff)
@@ -85,12 +90,13 @@ class Properties(QScrollArea):
         if form.group and not is_group:
             layout.addLayout(row(button("Delete", self._bench.document.delete_selection), None))
         layout.addStretch(1)
-        page = QWidget()
-        page.setBackgroundRole(QPalette.ColorRole.Base)
-        page.setLayout(layout)
-        if old := self.takeWidget():
-            old.deleteLater()  # one of its widgets may be sending the signal that led here
-        self.setWidget(page)
+        old, self._page = self._page, QWidget()
+        self._page.setLayout(layout)
+        self._pages.addWidget(self._page)
+        for widget in old.findChildren(QWidget):
+            widget.blockSignals(True)  # losing the focus would enter its value into whatever is selected now
+        old.hide()
+        old.deleteLater()  # not at once: one of its widgets may be sending the signal that led here
 
     def _show_facts(self, facts: Facts) -> None:
         self._problem.setText(facts.problem)

@@ -6,7 +6,7 @@ import shapely
 from uamplanner.base.arrays import Floats
 from uamplanner.base.settings import Position
 from uamplanner.city.zone import Zone
-from uamplanner.flight.wind import WindPatch
+from uamplanner.flight.wind import WindChange, WindPatch
 from uamplanner.gui.document import BUILDING
 from uamplanner.gui.map_view import MapView
 from uamplanner.gui.workbench import Workbench
@@ -28,6 +28,7 @@ class Tool:
 
     title, icon, shortcut = "Select", "cursor-default-outline", "V"
     hint = "Click to select; drag a marker to move it. Drag to pan, right-drag to orbit, scroll to zoom."
+    panel = ""  # the tab that must be in front for its work to be seen
     one_shot = False  # goes back to selecting once it has made something
 
     def __init__(self, bench: Workbench, view: MapView) -> None:
@@ -182,4 +183,14 @@ class WindPatchTool(Tool):
         self.document.edit("Add wind patch", lambda scenario: items.add(scenario, "wind.patches", patch))
 
 
-TOOLS: tuple[type[Tool], ...] = (Tool, FlightTool, SkyportTool, ZoneTool, CircleZoneTool, WindPatchTool)
+class GustTool(WindPatchTool):
+    title, icon, shortcut = "Gust", "weather-tornado", "G"
+    hint = "Click ahead of an aircraft to drop a gust that it was not expecting. It starts at the time on the clock."
+    panel = "In flight"
+
+    def create(self, patch: WindPatch) -> None:
+        gust = WindChange(at_s=self.bench.clock.mark(), **dict(patch))
+        self.document.edit("Add gust", lambda scenario: items.add(scenario, "wind_changes", gust))
+
+
+TOOLS: tuple[type[Tool], ...] = (Tool, FlightTool, SkyportTool, ZoneTool, CircleZoneTool, WindPatchTool, GustTool)

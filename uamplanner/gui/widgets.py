@@ -5,7 +5,8 @@ import traceback
 from collections.abc import Callable, Sequence
 from pathlib import Path
 
-from PySide6.QtCore import QSettings, Qt
+from PySide6.QtCore import QEvent, QPointF, QRectF, QSettings, Qt, Signal
+from PySide6.QtGui import QMouseEvent, QPainter, QPaintEvent
 from PySide6.QtWidgets import (
     QApplication,
     QBoxLayout,
@@ -15,6 +16,7 @@ from PySide6.QtWidgets import (
     QLayout,
     QMessageBox,
     QPushButton,
+    QSizePolicy,
     QTableWidget,
     QTableWidgetItem,
     QWidget,
@@ -62,6 +64,34 @@ def column(*parts: QWidget | QLayout | None, margin_px: int = 0) -> QBoxLayout:
 
 def plain_tip(text: str) -> str:
     return f"<qt>{html.escape(text)}</qt>" if text else ""
+
+
+class Canvas(QWidget):
+    """A widget that a function paints, and that reports the mouse."""
+
+    hovered = Signal(object)  # a QPointF, or None
+    clicked = Signal(QPointF)
+
+    def __init__(self, paint: Callable[[QPainter, QRectF], object]) -> None:
+        super().__init__()
+        self._paint = paint
+        self.setMouseTracking(True)
+        self.setMinimumSize(220, 100)
+        self.setSizePolicy(QSizePolicy.Policy.Expanding, QSizePolicy.Policy.Expanding)
+
+    def paintEvent(self, event: QPaintEvent) -> None:
+        with QPainter(self) as painter:
+            painter.fillRect(self.rect(), self.palette().base())
+            self._paint(painter, QRectF(self.rect()))
+
+    def mouseMoveEvent(self, event: QMouseEvent) -> None:
+        self.hovered.emit(event.position())
+
+    def mousePressEvent(self, event: QMouseEvent) -> None:
+        self.clicked.emit(event.position())
+
+    def leaveEvent(self, event: QEvent) -> None:
+        self.hovered.emit(None)
 
 
 class Table(QTableWidget):

@@ -6,6 +6,7 @@ from typing import Any
 from PySide6.QtCore import QObject, Signal
 
 from uamplanner.base.units import Units
+from uamplanner.gui.clock import Clock
 from uamplanner.gui.document import Document
 from uamplanner.gui.lane import Lane
 from uamplanner.gui.planning import Planning
@@ -22,6 +23,8 @@ class Workbench(QObject):
         self.document = Document(self)
         self.planning = Planning(self.document)
         self.layers = Layers()
+        self.clock = Clock(self, lambda: self.document.is_previewing or not self.planning.flown_is_current)
+        self.clock.changed.connect(self.redraw)
         self.file_lane, self.export_lane, self.analysis_lane = Lane(self), Lane(self), Lane(self)
         for signal in (self.document.changed, self.document.selected, self.planning.updated, self.layers_changed):
             signal.connect(self.changed)

@@ -44,7 +44,7 @@ class Planner:
         self._city: Latest[tuple[City, CityReport]] = Latest()
         self._airspace: Latest[Airspace] = Latest()
         self._map: Latest[tuple[FreeSpaceMap, dict[Objective, Router]]] = Latest()
-        self._flights: Latest[dict[Hashable, FlightResult]] = Latest()
+        self._flights: tuple[Latest[dict[Hashable, FlightResult]], ...] = Latest(), Latest()  # forecast, take-off
 
     def city(self, scenario: Scenario, progress: Progress) -> tuple[City, CityReport]:
         progress.report("Reading the city")
@@ -52,20 +52,22 @@ class Planner:
         stamp = Path(scenario.city.file).stat()
         return self._city.get((scenario.city, stamp.st_mtime_ns, stamp.st_size), lambda: load_city(scenario.city))
 
-    def plan(self, scenario: Scenario, progress: Progress | None = None) -> PlanResult:
+    def plan(self, scenario: Scenario, progress: Progress | None = None, *, to_fly: bool = False) -> PlanResult:
+        """`to_fly` avoids only the zones that are closed at take-off, since the others will be met by replanning."""
         progress = progress or Progress()
         city, report = self.city(scenario, progress)
         situation = Situation(scenario, city)
         situation.check()
         space, _ = self._space(situation, progress)
-        known = self._flights.get((space, situation.forecast), dict)
+        conditions = situation.at_take_off if to_fly else situation.forecast
+        known = self._flights[conditions != situation.forecast].get((space, conditions), dict)
 
         def key(flight: Flight) -> Hashable:
             return flight, *(situation.skyports[end].point.tobytes() for end in (flight.origin, flight.destination))
 
         wanted = [flight for flight in scenario.flights if key(flight) not in known]
         progress.report("Pricing the legs in the wind")
-        routers = self.routers(situation, wanted, situation.forecast, progress)
+        routers = self.routers(situation, wanted, conditions, progress)
 
         def plan_one(flight: Flight) -> None:
             progress.report("Finding routes", sum(key(each) in known for each in wanted) / len(wanted))
@@ -90,7 +92,7 @@ class Planner:
         return routers
 
     def _space(self, situation: Situation, progress: Progress) -> tuple[FreeSpaceMap, dict[Objective, Router]]:
-        inputs = situation.city, situation.zones, situation.scenario.airspace
+        inputs = situation.city, situation.lasting_zones, situation.scenario.airspace
         airspace, bounds = self._airspace.get(inputs, lambda: Airspace(*inputs)), situation.map_bounds
         return self._map.get((airspace, bounds), lambda: (build_map(airspace, bounds, progress), {}))
 
@@ -116,9 +118,9 @@ def _result(situation: Situation, space: FreeSpaceMap, flight: Flight, outcome: 
     return FlightResult(flight, frame, vehicle, outcome, None, cruise_clearance_m(space, trajectory), tuple(warnings))
 
 
-def cruise_clearance_m(space: FreeSpaceMap, trajectory: Trajectory) -> float | None:
+def cruise_clearance_m(space: FreeSpaceMap, trajectory: Trajectory, *, landed: bool = True) -> float | None:
     """The least distance to a building between the two vertical legs."""
-    clearance_m = space.airspace.least_clearance_m(trajectory.points[1:-1])
+    clearance_m = space.airspace.least_clearance_m(trajectory.points[1 : -1 if landed else None])
     return clearance_m if math.isfinite(clearance_m) else None
 
 

@@ -9,6 +9,7 @@ from uamplanner.city.city import City
 from uamplanner.city.frame import Frame
 from uamplanner.flight.vehicle import Vehicle
 from uamplanner.routing.diagnosis import NoRoute
+from uamplanner.routing.online import Replan
 from uamplanner.routing.route import Route
 from uamplanner.routing.trajectory import Trajectory
 from uamplanner.scenario.scenario import Flight, Scenario
@@ -76,6 +77,27 @@ class FlightResult:
 
     def _positions(self, points: Floats) -> list[Any]:
         return list(self.frame.to_positions(points).tolist())
+
+
+@dataclass(frozen=True, eq=False)
+class FlownFlight(FlightResult):
+    """A flight as it went. If it could not finish, its trajectory ends where it was stopped."""
+
+    flown: Trajectory | None = None
+    replans: tuple[Replan, ...] = ()
+
+    @property
+    def trajectory(self) -> Trajectory | None:
+        return self.flown
+
+    def to_dict(self) -> dict[str, Any]:
+        keys = ("at_s", "cost_staying", "cost_new", "compute_ms", "search_ms", "switched")
+        replans = [
+            {key: getattr(r, key) for key in keys} | {"position": self._positions(r.point)} for r in self.replans
+        ]
+        stopped = {"at_s": self.time_s, "position": self.path[-1]} if self.failure and self.flown else None
+        planned_path = self._positions(self.route.trajectory.points) if self.route else []
+        return super().to_dict() | {"replans": replans, "stopped": stopped, "planned_path": planned_path}
 
 
 @dataclass(frozen=True, eq=False)

@@ -1,14 +1,17 @@
 """A scenario placed in its city's local frame."""
 
 import functools
-from dataclasses import dataclass
+import heapq
+import itertools
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass, replace
 
 import numpy as np
 
 from uamplanner.airspace.lattice import covering_bounds
 from uamplanner.base.errors import InputError
 from uamplanner.city.city import Bounds, City
-from uamplanner.city.zone import Volume
+from uamplanner.city.zone import Volume, Zone
 from uamplanner.routing.costs import Conditions
 from uamplanner.routing.route import Place
 from uamplanner.scenario.scenario import Scenario
@@ -48,7 +51,33 @@ class Situation:
 
     @functools.cached_property
     def forecast(self) -> Conditions:
-        return Conditions(self.scenario.vehicle.resolved(), self.scenario.wind.local(self.city.frame))
+        """A plan has no clock to go by, so it keeps out of every zone, whatever its times."""
+        closures = self._zones_where(lambda zone: zone.is_timed)
+        return Conditions(self.scenario.vehicle.resolved(), self.scenario.wind.local(self.city.frame), closures)
+
+    @property
+    def lasting_zones(self) -> tuple[Volume, ...]:
+        return self._zones_where(lambda zone: not zone.is_timed)
+
+    @property
+    def at_take_off(self) -> Conditions:
+        """What a flight is planned in when it will be replanned on the way."""
+        return replace(self.conditions_at(0), wind=self.forecast.wind)
+
+    def conditions_at(self, time_s: float) -> Conditions:
+        changes = sorted((c for c in self.scenario.wind_changes if c.blows_at(time_s)), key=lambda change: change.at_s)
+        wind = self.forecast.wind.overlaid([change.square(self.city.frame, time_s) for change in changes])
+        closures = self._zones_where(lambda zone: zone.is_timed and zone.is_closed_at(time_s))
+        return Conditions(self.forecast.vehicle, wind, closures)
+
+    def change_times_s(self) -> Iterator[float]:
+        """Yield, in order and perhaps for ever, each moment at which the conditions change."""
+        zones_s = sorted(at_s for z in self.scenario.zones for at_s in (z.closed_from_s, z.closed_until_s) if at_s)
+        merged = heapq.merge(zones_s, *(change.times_s() for change in self.scenario.wind_changes))
+        return (time_s for time_s, _ in itertools.groupby(merged))
+
+    def _zones_where(self, wanted: Callable[[Zone], bool]) -> tuple[Volume, ...]:
+        return tuple(volume for zone, volume in zip(self.scenario.zones, self.zones, strict=True) if wanted(zone))
 
     @functools.cached_property
     def map_bounds(self) -> Bounds:

@@ -1,12 +1,20 @@
 """Results in words and table cells, the same for the window and the command line."""
 
+from collections.abc import Callable
+from functools import partial
 from typing import Any
 
-from uamplanner.base.units import METRE, PERCENT, Units, show_count, show_duration, show_energy
+from uamplanner.base.units import METRE, PERCENT, SECOND, Units, show_count, show_duration, show_energy
 from uamplanner.city.city import City
 from uamplanner.formats.cities.load import CityReport
-from uamplanner.planner.results import FlightResult, PlanResult
+from uamplanner.planner.results import FlightResult, FlownFlight, PlanResult
+from uamplanner.routing.costs import Objective
 
+_COST_FORMATS: dict[Objective, Callable[[float | None], str]] = {
+    "time": partial(SECOND.show, decimals=1),
+    "energy": show_energy,
+    "distance": METRE.show,
+}
 FLIGHT_HEADERS = ("Flight", "Status", "Length", "Time", "Energy", "Battery left", "Least clearance")
 
 
@@ -59,3 +67,25 @@ def city_rows(city: City, report: CityReport, units: Units) -> list[tuple[str, s
         ("Missing heights", f"{facts['missing_heights']:,}"),
         ("Skipped", f"{report.skipped:,}"),
     ]
+
+
+REPLAN_HEADERS = ("Time", "Flight", "Event", "Staying", "New route", "Computed in")
+
+
+def flight_log(result: PlanResult) -> list[tuple[float, int, list[str]]]:
+    """Return every replan and every end of a flight in order, each with its time, its flight's row and its cells."""
+    log = []
+    for row, flight in enumerate(result.flights):
+        show = _COST_FORMATS[flight.flight.objective]
+        for replan in flight.replans if isinstance(flight, FlownFlight) else ():
+            event = "New route" if replan.switched else "No route left" if replan.cost_new is None else "Stays on route"
+            staying = "closed" if replan.cost_staying is None else show(replan.cost_staying)
+            log.append((replan.at_s, row, [event, staying, show(replan.cost_new), f"{replan.compute_ms:.0f} ms"]))
+        ending = "Lands" if not flight.failure else "Stopped" if flight.trajectory else "Cannot take off"
+        log.append((flight.time_s or 0.0, row, [ending, "", "", ""]))
+    log.sort(key=lambda entry: entry[:2])
+    return [(at_s, row, [show_duration(at_s), result.flights[row].name, *cells]) for at_s, row, cells in log]
+
+
+def show_cost(cost: float | None, objective: Objective) -> str:
+    return _COST_FORMATS[objective](cost)

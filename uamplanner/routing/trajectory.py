@@ -48,6 +48,18 @@ class Trajectory:
     def point_at(self, time_s: float) -> Floats:
         return np.array([np.interp(time_s, self.times_s, axis) for axis in self.points.T])
 
+    def until(self, time_s: float) -> "Trajectory":
+        """Return the part flown by a moment, interpolating within a leg."""
+        done = self.times_s < time_s
+        if done.all():
+            return self
+        energy_wh = np.interp(time_s, self.times_s, self.energies_wh)
+        points = np.vstack([self.points[done], self.point_at(time_s)])
+        return Trajectory(points, np.append(self.times_s[done], time_s), np.append(self.energies_wh[done], energy_wh))
+
+    def points_after(self, time_s: float) -> Floats:
+        return np.vstack([self.point_at(time_s), self.points[self.times_s > time_s]])
+
     @functools.cached_property
     def turn_count(self) -> int:
         """Changes of track of 10° or more. The steps of a rounded corner count as one."""

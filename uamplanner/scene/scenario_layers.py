@@ -14,8 +14,10 @@ _ARROWS_ACROSS_CITY, _ARROWS_ACROSS_PATCH = 9, 4
 _MOST_HANDLES = 80
 
 
-def draw_scenario(situation: Situation, layers: Layers, selection: Item | None = None) -> Drawing:
-    """Draw everything but the wind, which depends on the moment shown."""
+def draw_scenario(
+    situation: Situation, layers: Layers, selection: Item | None = None, time_s: float | None = None
+) -> Drawing:
+    """Draw everything but the wind. Given a time, the zones that are open then are only outlined."""
     city, palette = situation.city, layers.palette
     drawing = Drawing(city, layers, [*ground_meshes(city, palette)])
     if layers.buildings:
@@ -33,7 +35,7 @@ def draw_scenario(situation: Situation, layers: Layers, selection: Item | None =
             Marker(place.point, "skyport", palette.ink, place.name, item, selected=item == selection)
         )
     if layers.zones:
-        _draw_zones(drawing, situation, selection)
+        _draw_zones(drawing, situation, selection, time_s)
     return drawing
 
 
@@ -43,12 +45,13 @@ def shown_top_m(situation: Situation) -> float:
     return limits.ceiling_m or max(limits.floor_m, situation.city.tops_m.max(initial=0) + limits.clearance_vertical_m)
 
 
-def _draw_zones(drawing: Drawing, situation: Situation, selection: Item | None) -> None:
+def _draw_zones(drawing: Drawing, situation: Situation, selection: Item | None, time_s: float | None) -> None:
     colour = drawing.layers.palette.danger
     for row, (zone, volume) in enumerate(zip(situation.scenario.zones, situation.zones, strict=True)):
         item = Item("zones", row)
         top_m = min(volume.top_m, max(1.25 * shown_top_m(situation), volume.floor_m + 20))
-        drawing.meshes += glass_prism(volume.shape, max(volume.floor_m, 0), top_m, colour, 0.16)
+        glass, edges = glass_prism(volume.shape, max(volume.floor_m, 0), top_m, colour, 0.16)
+        drawing.meshes += [glass, edges] if time_s is None or zone.is_closed_at(time_s) else [edges]
         centre = np.append(volume.shape.point_on_surface().coords[0], top_m)
         drawing.markers.append(Marker(centre, "label", colour, zone.name, item, selected=item == selection))
         drawing.add_key(Key("No-fly zone", colour, "area"))

@@ -12,6 +12,7 @@ from uamplanner.scene.scenario_layers import draw_wind, forecast_patches
 
 class Panel(QWidget):
     title = ""
+    shows_time = False  # the map shows the moment on the clock
 
     def __init__(self, bench: Workbench) -> None:
         super().__init__()

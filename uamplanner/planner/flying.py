@@ -1,0 +1,57 @@
+"""Flying a scenario: all its flights take off together and meet the same changes."""
+
+import math
+import time
+from dataclasses import replace
+
+from uamplanner.base.progress import Progress
+from uamplanner.planner.planner import Planner, cruise_clearance_m, for_each_by_destination
+from uamplanner.planner.results import FlightResult, FlownFlight, PlanResult
+from uamplanner.planner.situation import Situation
+from uamplanner.routing.online import Aircraft
+from uamplanner.scenario.scenario import Flight, Scenario
+
+
+def fly(scenario: Scenario) -> PlanResult:
+    """Fly every flight through the scenario's changes of wind and zones, replanning at each."""
+    return fly_with(Planner(), scenario, Progress())
+
+
+def fly_with(planner: Planner, scenario: Scenario, progress: Progress) -> PlanResult:
+    planned = planner.plan(scenario, progress, to_fly=True)
+    situation = Situation(scenario, planned.city)
+    fleet = {
+        each.flight: Aircraft(each.trajectory, situation.at_take_off, situation.skyports[each.flight.destination])
+        for each in planned.flights
+        if each.trajectory
+    }
+    longest_s = max((each.time_s or 1 for each in planned.flights), default=1)
+
+    def advance(time_s: float) -> list[Flight]:
+        for aircraft in fleet.values():
+            if aircraft.flying:
+                aircraft.fly_until(time_s)
+        return [flight for flight, aircraft in fleet.items() if aircraft.flying]
+
+    def replan(flights: list[Flight], time_s: float) -> None:
+        started_s = time.perf_counter()
+        routers = planner.routers(situation, flights, situation.conditions_at(time_s), progress)
+        repricing_ms = 1000 * (time.perf_counter() - started_s)
+        for_each_by_destination(lambda f: fleet[f].replan(routers[f.objective], repricing_ms), flights, situation)
+
+    for time_s in situation.change_times_s():
+        progress.report("Flying through the changes", min(time_s / longest_s, 1))
+        if not (airborne := advance(time_s)):
+            break
+        replan(airborne, time_s)
+    advance(math.inf)
+    return replace(planned, flights=tuple(_flown(planned, each, fleet.get(each.flight)) for each in planned.flights))
+
+
+def _flown(planned: PlanResult, flight: FlightResult, aircraft: Aircraft | None) -> FlownFlight:
+    known = flight.flight, flight.frame, flight.vehicle, flight.route
+    if aircraft is None:
+        return FlownFlight(*known, flight.failure)
+    flown = aircraft.flown
+    clearance_m = cruise_clearance_m(planned.map, flown, landed=aircraft.failure is None)
+    return FlownFlight(*known, aircraft.failure, clearance_m, flown=flown, replans=tuple(aircraft.replans))

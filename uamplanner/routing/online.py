@@ -1,0 +1,139 @@
+"""An aircraft that follows its route, and replans from where it is whenever the conditions change."""
+
+import math
+import time
+from dataclasses import dataclass
+
+import numpy as np
+
+from uamplanner.base.arrays import Floats
+from uamplanner.routing.access import Access, airborne_access, column_access
+from uamplanner.routing.costs import Conditions, CostModel, path_cost
+from uamplanner.routing.diagnosis import End, NoRoute
+from uamplanner.routing.route import Place, explain
+from uamplanner.routing.router import GraphPath, Router
+from uamplanner.routing.smoothing import smooth
+from uamplanner.routing.trajectory import Trajectory
+
+# A gain smaller than this is not worth a change of course.
+_WORTH_SWITCHING = 0.997
+_PIECES_OF_A_CUT_LEG = 32
+
+
+@dataclass(frozen=True, eq=False)
+class Replan:
+    """Costs are what is left to the destination, in the objective's unit; None where there is no way."""
+
+    at_s: float
+    point: Floats
+    cost_staying: float | None
+    cost_new: float | None
+    search_ms: float  # from the change to the graph's path
+    compute_ms: float  # with smoothing
+    abandoned: Floats | None  # the rest of the old route, if it was left
+    ahead: Trajectory | None
+
+    @property
+    def switched(self) -> bool:
+        return self.abandoned is not None
+
+
+class Aircraft:
+    def __init__(self, planned: Trajectory, conditions: Conditions, destination: Place) -> None:
+        self.destination = destination
+        self.replans: list[Replan] = []
+        self.failure: NoRoute | None = None
+        self.flying = True
+        self._conditions, self._ahead = conditions, planned
+        self._pieces = [planned.until(0)]
+        self._rest = planned.points
+        self._taking_off = True
+
+    @property
+    def flown(self) -> Trajectory:
+        """The flight so far, with each vertical leg in one piece, as the safety rule has them."""
+        points, times_s, energies_wh = (
+            np.concatenate([getattr(piece, key) for piece in self._pieces])
+            for key in ("points", "times_s", "energies_wh")
+        )
+        kept = np.flatnonzero(np.append(True, np.linalg.norm(np.diff(points, axis=0), axis=1) > 1e-9))
+        for _ in ("take-off", "landing"):
+            kept = np.delete(kept, slice(1, _rise_length(points[kept]) - 1))[::-1]
+        return Trajectory(points[kept], times_s[kept], energies_wh[kept])
+
+    def fly_until(self, time_s: float) -> None:
+        """Follow the route until a moment, the landing, or the battery's reserve, whichever comes first."""
+        ahead, vehicle = self._ahead, self._conditions.vehicle
+        empty_s = math.inf
+        if ahead.energy_wh > vehicle.usable_wh:
+            empty_s = float(np.interp(vehicle.usable_wh, ahead.energies_wh, ahead.times_s))
+        if min(time_s, empty_s) >= ahead.time_s:
+            self._pieces.append(ahead)
+            self.flying = False
+            return
+        time_s = min(time_s, empty_s)
+        leg = int(np.searchsorted(ahead.times_s, time_s, side="right")) - 1
+        # In sheared wind the speed varies along a leg, so find the place on a finer copy of it.
+        finer = np.linspace(ahead.points[leg], ahead.points[leg + 1], _PIECES_OF_A_CUT_LEG + 1)
+        part = Trajectory.flown(finer, self._conditions, ahead.times_s[leg], ahead.energies_wh[leg]).until(time_s)
+        self._pieces += [
+            ahead.until(ahead.times_s[leg]),
+            Trajectory(part.points[-1:], part.times_s[-1:], part.energies_wh[-1:]),
+        ]
+        self._rest = np.vstack([part.points[-1], ahead.points[leg + 1 :]])
+        self._taking_off &= leg == 0
+        if time_s == empty_s:
+            left_m = np.linalg.norm(np.diff(self._rest, axis=0), axis=1).sum()
+            self._stop(
+                f"The battery falls to its {vehicle.reserve_percent:g}% reserve with {left_m:,.0f} m still to fly."
+            )
+
+    def replan(self, router: Router, repricing_ms: float = 0.0) -> None:
+        """Choose between staying and the best new route, in the router's conditions."""
+        started_s, here = time.perf_counter(), self._pieces[-1]
+        before, self._conditions = self._conditions.model(router.objective), router.conditions
+        best, cost = self._rest, (staying := path_cost(router.model, self._rest))
+        start = self._access(router)
+        landing = len(self._rest) == 2 and not self._taking_off
+        path = None if landing else router.find_path(start, self.destination.point)
+        searched_s = time.perf_counter()
+        if path and self._may_matter(before, path, staying):
+            points, new_cost, _ = smooth(router, path)
+            if new_cost < staying * _WORTH_SWITCHING:
+                best, cost = points, new_cost
+        search_ms, compute_ms = (repricing_ms + 1000 * (at_s - started_s) for at_s in (searched_s, time.perf_counter()))
+
+        ahead = Trajectory.flown(best, router.conditions, here.time_s, here.energy_wh) if cost < math.inf else None
+        cost_staying, cost_new = (each if each < math.inf else None for each in (staying, cost))
+        abandoned = None if best is self._rest else self._rest
+        self.replans.append(
+            Replan(here.time_s, self._rest[0], cost_staying, cost_new, search_ms, compute_ms, abandoned, ahead)
+        )
+        if ahead:
+            self._ahead = ahead
+        else:
+            self._stop(f"No route is left. {explain(router, End('the aircraft', start), self.destination).reason}")
+
+    def _access(self, router: Router) -> Access:
+        in_column = self._taking_off or len(self._rest) == 2
+        return (column_access if in_column else airborne_access)(router.space, self._rest[0])
+
+    def _may_matter(self, before: CostModel, path: GraphPath, staying: float) -> bool:
+        """Smoothing is the slow part, and pointless if the change touched neither the route nor the graph's path."""
+        pairs = (staying, path_cost(before, self._rest)), (path.cost, path_cost(before, path.points))
+        return path.cost < staying or not all(math.isclose(now, then) for now, then in pairs)
+
+    def _stop(self, reason: str) -> None:
+        here = self._pieces[-1]
+        self.flying = False
+        where = (
+            f"{here.time_s:.0f} s after take-off, {self.flown.length_m:,.0f} m along and {here.points[-1, 2]:.0f} m up"
+        )
+        self.failure = NoRoute(f"Stopped {where}. {reason}", here.points[-1])
+
+
+def _rise_length(points: Floats) -> int:
+    """Count the leading points that go straight up."""
+    steps = np.diff(points, axis=0)
+    rising = (np.abs(steps[:, :2]).max(axis=1, initial=0) < 1e-9) & (steps[:, 2] > 0)
+    return 1 + int(np.append(rising, False).argmin())
