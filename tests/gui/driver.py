@@ -42,6 +42,9 @@ class Driver:
     def drawing(self):
         return self.settle().view.drawing
 
+    def markers(self, symbol):
+        return [marker for marker in self.drawing.markers if marker.symbol == symbol]
+
     def settle(self):
         QApplication.processEvents()
         self.until(lambda: not any(lane.busy for lane in self.bench.lanes))
@@ -71,7 +74,9 @@ class Driver:
 
     def mouse(self, event, at, button=LEFT, widget=None):
         widget = widget or self.view
-        at = widget.mapTo(widget.window(), at if isinstance(at, QPoint) else self.pixel(at))
+        at = at if isinstance(at, QPoint) else self.pixel(at)
+        assert widget.rect().contains(at) or QApplication.mouseButtons()
+        at = widget.mapTo(widget.window(), at)
         if event is QTest.mouseMove:
             event(widget.window().windowHandle(), at)
         else:

@@ -3,12 +3,8 @@ import pytest
 from PySide6.QtCore import QPoint, Qt
 
 
-def markers(app, symbol):
-    return [marker for marker in app.drawing.markers if marker.symbol == symbol]
-
-
 def flown(app):
-    return app.settle().planning.flown.flights[0]
+    return app.settle().planning.flown.value.flights[0]
 
 
 def test_the_timeline_plays_pauses_and_scrubs(app):
@@ -19,14 +15,14 @@ def test_the_timeline_plays_pauses_and_scrubs(app):
     paused_s = clock.time_s
     app.wait(120)
     assert clock.time_s == paused_s
-    assert markers(app, "aircraft")[0].point == pytest.approx(flown(app).flown.point_at(paused_s))
+    assert app.markers("aircraft")[0].point == pytest.approx(flown(app).flown.point_at(paused_s))
     app.click(panel.slider.rect().center(), widget=panel.slider)
     assert clock.time_s == pytest.approx(flown(app).time_s / 2, abs=1)
     app.choose(panel.speed, "50× speed")
     app.view.setFocus()
     app.key(Qt.Key.Key_Space)
     app.until(lambda: not clock.playing)
-    assert (clock.time_s, markers(app, "aircraft")) == (flown(app).time_s, [])
+    assert (clock.time_s, app.markers("aircraft")) == (flown(app).time_s, [])
 
 
 def test_a_gust_dropped_and_dragged_ahead_of_the_aircraft_changes_only_the_future(app):
@@ -47,7 +43,7 @@ def test_a_gust_dropped_and_dragged_ahead_of_the_aircraft_changes_only_the_futur
     assert any(np.hypot(*arrows.velocities_mps.T).min() == pytest.approx(10) for arrows in app.drawing.arrows)
 
     clock.seek(dropped_s + 5)
-    grabbed = app.pixel(markers(app, "wind")[0].point)
+    grabbed = app.pixel(app.markers("wind")[0].point)
     app.drag(grabbed, grabbed + QPoint(40, -120))
     old, new = app.scenario.wind_changes
     assert old.until_s == new.at_s == pytest.approx(dropped_s + 5)
@@ -63,14 +59,14 @@ def test_the_wind_can_be_changed_everywhere_and_a_gust_set_drifting(app):
     app.press("Change the wind now")
     app.type("speed_mps", 20)
     assert "10 s after take-off" in flown(app).reason
-    assert len(markers(app, "warning")) == 1
+    assert len(app.markers("warning")) == 1
     app.press("Delete")
     app.press("Gust")
     app.click((300, -300, 120))
     app.type("drift_mps", 8)
-    start = markers(app, "wind")[0].point
+    start = app.markers("wind")[0].point
     app.bench.clock.seek(40)
-    assert markers(app, "wind")[0].point[0] - start[0] == pytest.approx(240, abs=25)
+    assert app.markers("wind")[0].point[0] - start[0] == pytest.approx(240, abs=25)
 
 
 def test_the_camera_can_follow_the_aircraft(app):

@@ -52,7 +52,7 @@ def test_from_a_city_to_a_saved_scenario_and_a_picture(new_window, town, tmp_pat
     assert not app.window.isWindowModified()
     assert plan(load_scenario(tmp_path / "saved.uam.json")).flights[0].path == gusty.path
 
-    app.answering(tmp_path / "picture.png")
+    app.answering("Save…", tmp_path / "picture.png")
     app.press("Picture")
     app.settle()
     with Image.open(tmp_path / "picture.png") as picture:

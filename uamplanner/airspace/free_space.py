@@ -1,6 +1,7 @@
 """The free-space map: a graph whose every arc obeys the safety rule."""
 
 import math
+import time
 from dataclasses import dataclass
 from typing import TYPE_CHECKING
 
@@ -40,6 +41,7 @@ class FreeSpaceMap:
     discretization: Discretization
     lattice: Lattice
     reversed_graph: Graph
+    build_s: float
 
     @property
     def points(self) -> Floats:
@@ -78,6 +80,7 @@ class FreeSpaceMap:
 
 
 def build_map(airspace: Airspace, bounds: Bounds, progress: Progress) -> FreeSpaceMap:
+    started_s = time.perf_counter()
     discretization = DISCRETIZATIONS[airspace.settings.method](airspace)
     layers_m = discretization.layers_m()
     _check_size(bounds, airspace.settings.spacing_m, len(layers_m), discretization.arcs_per_node)
@@ -96,7 +99,7 @@ def build_map(airspace: Airspace, bounds: Bounds, progress: Progress) -> FreeSpa
     starts, ends = (np.concatenate([np.empty(0, np.int32), *(band[side] for band in bands)]) for side in (0, 1))
     del bands
     graph = Graph(outgoing(Graph.from_arcs(ends, starts, len(lattice.points))))
-    return FreeSpaceMap(airspace, discretization, lattice, graph)
+    return FreeSpaceMap(airspace, discretization, lattice, graph, time.perf_counter() - started_s)
 
 
 def _check_size(bounds: Bounds, spacing_m: float, layer_count: int, arcs_per_node: int) -> None:

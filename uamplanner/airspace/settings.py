@@ -7,6 +7,7 @@ from pydantic import Field, model_validator
 from uamplanner.base.settings import Number, Settings
 
 Method = Literal["grid", "random", "one-layer"]
+METHODS: dict[Method, str] = {"grid": "Grid", "random": "Random graph", "one-layer": "One layer"}
 
 
 class AirspaceSettings(Settings):

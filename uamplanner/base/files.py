@@ -1,7 +1,10 @@
 """Reading users' files, and writing them so that a failure loses nothing."""
 
+import functools
 import os
 import shutil
+import sys
+import tempfile
 import uuid
 from pathlib import Path
 
@@ -58,3 +61,16 @@ def write_atomically(path: Path, content: bytes | str) -> None:
                 draft.unlink(missing_ok=True)
     except OSError as error:
         raise InputError(f"{path}: cannot be written ({error.strerror}). Choose another folder or name.") from error
+
+
+@functools.cache
+def cache_root() -> Path:
+    """Return a folder that can be written, for things that can be made again."""
+    system = os.environ.get("LOCALAPPDATA" if sys.platform == "win32" else "XDG_CACHE_HOME")
+    root = Path(os.environ.get("UAMPLANNER_CACHE") or Path(system or Path.home() / ".cache") / "uamplanner")
+    try:
+        root.mkdir(parents=True, exist_ok=True)
+        tempfile.TemporaryFile(dir=root).close()
+    except OSError:
+        return Path(tempfile.mkdtemp(prefix="uamplanner-"))
+    return root

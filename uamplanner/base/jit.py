@@ -2,14 +2,13 @@
 
 import functools
 import hashlib
-import os
-import sys
-import tempfile
 from collections.abc import Callable
 from pathlib import Path
 from typing import TypeVar, cast
 
 import numba
+
+from uamplanner.base.files import cache_root
 
 Function = TypeVar("Function", bound=Callable[..., object])
 
@@ -25,18 +24,7 @@ def cache_folder() -> Path:
         source = file.read_bytes()
         if b"uamplanner.base.jit import" in source:
             digest.update(source)
-    return _writable_cache_root() / f"kernels-{digest.hexdigest()[:16]}"
-
-
-def _writable_cache_root() -> Path:
-    system = os.environ.get("LOCALAPPDATA" if sys.platform == "win32" else "XDG_CACHE_HOME")
-    root = Path(os.environ.get("UAMPLANNER_CACHE") or Path(system or Path.home() / ".cache") / "uamplanner")
-    try:
-        root.mkdir(parents=True, exist_ok=True)
-        tempfile.TemporaryFile(dir=root).close()
-    except OSError:
-        return Path(tempfile.mkdtemp(prefix="uamplanner-"))
-    return root
+    return cache_root() / f"kernels-{digest.hexdigest()[:16]}"
 
 
 def is_compiled() -> bool:

@@ -14,7 +14,6 @@ def _refuse_truth_value(value: object) -> object:
 Number = Annotated[float, BeforeValidator(_refuse_truth_value)]
 Coordinate = Annotated[Number, Field(ge=-1e8, le=1e8)]
 Position = tuple[Coordinate, Coordinate]
-Outline = Annotated[tuple[Position, ...], Field(min_length=3)]
 Name = Annotated[str, StringConstraints(min_length=1, max_length=200)]
 
 

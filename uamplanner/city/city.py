@@ -1,6 +1,7 @@
 """A city: buildings as prisms on their true footprints."""
 
 import functools
+import hashlib
 from dataclasses import dataclass, field
 
 import numpy as np
@@ -25,6 +26,7 @@ class City:
     name: str = ""
     credit: str = ""
     scenery: tuple[tuple[str, shapely.Geometry], ...] = ()  # water and parks, which are only drawn
+    original: "City | None" = None  # as its file has it, if a planner has amended it
 
     @classmethod
     def from_prisms(cls, footprints: ArrayLike, heights_m: ArrayLike) -> "City":
@@ -33,6 +35,17 @@ class City:
 
     def __len__(self) -> int:
         return len(self.footprints)
+
+    @property
+    def unamended(self) -> "City":
+        return self if self.original is None else self.original
+
+    @functools.cached_property
+    def fingerprint(self) -> str:
+        """Changes if a building is added, removed, moved or raised, but not if the file is only rewritten."""
+        # In decimetres, offset so that round figures do not sit on the edge between two.
+        rows = np.round(10 * np.column_stack([shapely.bounds(self.footprints), self.heights_m]) + 0.123).astype("<i8")
+        return hashlib.sha256(rows[np.lexsort(rows.T)].tobytes()).hexdigest()[:16]
 
     @property
     def tops_m(self) -> Floats:

@@ -6,8 +6,9 @@ from typing import Self
 import shapely
 from pydantic import Field, model_validator
 
-from uamplanner.base.settings import Name, Number, Outline, Settings
+from uamplanner.base.settings import Name, Number, Settings
 from uamplanner.city.frame import Frame
+from uamplanner.city.outline import Outline, enclosed_area
 
 UNLIMITED_M = 1e6
 
@@ -36,8 +37,6 @@ class Zone(Settings):
     def _check_limits(self) -> Self:
         if self.top_m is not None and self.top_m <= self.floor_m:
             raise ValueError(f"the top ({self.top_m:g} m) must be above the floor ({self.floor_m:g} m)")
-        if shapely.MultiPoint(self.outline).convex_hull.area == 0:
-            raise ValueError("the outline encloses no area; give at least three corners that are not in line")
         if self.closed_until_s is not None and self.closed_until_s <= self.closed_from_s:
             raise ValueError(
                 f"the zone must reopen ({self.closed_until_s:g} s) after it closes ({self.closed_from_s:g} s)"
@@ -54,8 +53,3 @@ class Zone(Settings):
     def volume(self, frame: Frame) -> Volume:
         top_m = UNLIMITED_M if self.top_m is None else self.top_m
         return Volume(self.name, enclosed_area(frame.to_local(self.outline)), self.floor_m, top_m)
-
-
-def enclosed_area(outline: object) -> shapely.Geometry:
-    """Return everything that an outline goes round, even if it crosses itself."""
-    return shapely.make_valid(shapely.Polygon(outline), method="structure", keep_collapsed=False)

@@ -2,18 +2,13 @@
 
 from importlib.metadata import version
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated
+from typing import Annotated
 
 import typer
 
 from uamplanner.base.errors import InputError
 from uamplanner.base.units import METRIC
-from uamplanner.cli.output import print_json, print_table, progress_bar, say
-
-if TYPE_CHECKING:
-    from uamplanner.planner.results import PlanResult
-
-EXIT_NO_ROUTE = 1
+from uamplanner.cli.output import print_json, print_table, say
 
 app = typer.Typer(add_completion=False, pretty_exceptions_enable=False, rich_markup_mode=None)
 
@@ -21,6 +16,10 @@ ScenarioFile = Annotated[Path, typer.Argument(metavar="SCENARIO", help="A *.uam.
 AsJson = Annotated[bool, typer.Option("--json", help="Print one JSON object in place of the table.")]
 Image = Annotated[Path | None, typer.Option(metavar="FILE", help="Write a picture, as PNG or JPEG.")]
 FlightName = Annotated[str | None, typer.Option("--flight", metavar="NAME", help="Only this flight.")]
+Export = Annotated[Path | None, typer.Option(metavar="FILE", help="Write the format that the name's ending says.")]
+ViewName = Annotated[str, typer.Option("--view", metavar="VIEW", help="For pictures: oblique, plan or side.")]
+Size = Annotated[str | None, typer.Option(metavar="WxH", help="For pictures, in pixels; 1920x1080 if left out.")]
+Title = Annotated[str, typer.Option(help="A title on the picture.", show_default=False)]
 
 
 def _print_version(asked: bool) -> None:
@@ -65,41 +64,36 @@ def info(
 
 
 @app.command()
-def plan(file: ScenarioFile, as_json: AsJson = False, image: Image = None, flight: FlightName = None) -> None:
+def plan(
+    file: ScenarioFile,
+    as_json: AsJson = False,
+    image: Image = None,
+    export: Export = None,
+    flight: FlightName = None,
+    view: ViewName = "oblique",
+    size: Size = None,
+    title: Title = "",
+) -> None:
     """Plan every flight in the forecast wind."""
-    from uamplanner.cli.flights import load_flights
+    from uamplanner.cli.flights import Outputs, run
     from uamplanner.planner.planner import Planner
 
-    with progress_bar() as progress:
-        result = Planner().plan(load_flights(file, flight), progress)
-    if image:
-        from uamplanner.scene.drawing import Layers
-        from uamplanner.scene.picture import Shot, save_picture
-        from uamplanner.scene.result_layers import draw_plan
-
-        save_picture(draw_plan(result, Layers()), Shot(), image)
-        say(f"Wrote {image}", stderr=True)
-    _report(result, as_json=as_json)
+    run(Planner.plan, file, flight, Outputs(as_json, image, export, view, size, title))
 
 
 @app.command()
-def fly(file: ScenarioFile, as_json: AsJson = False, image: Image = None, flight: FlightName = None) -> None:
+def fly(
+    file: ScenarioFile,
+    as_json: AsJson = False,
+    image: Image = None,
+    export: Export = None,
+    flight: FlightName = None,
+    view: ViewName = "oblique",
+    size: Size = None,
+    title: Title = "",
+) -> None:
     """Fly every flight through the wind changes, replanning at each."""
-    from uamplanner.cli.flights import load_flights
+    from uamplanner.cli.flights import Outputs, run
     from uamplanner.planner.flying import fly_with
-    from uamplanner.planner.planner import Planner
 
-    with progress_bar() as progress:
-        result = fly_with(Planner(), load_flights(file, flight), progress)
-    _report(result, as_json=as_json)
-
-
-def _report(result: "PlanResult", *, as_json: bool) -> None:
-    from uamplanner.cli.flights import print_flights
-
-    if as_json:
-        print_json(result.to_dict())
-    else:
-        print_flights(result)
-    if any(flight.failure for flight in result.flights):
-        raise typer.Exit(EXIT_NO_ROUTE)
+    run(fly_with, file, flight, Outputs(as_json, image, export, view, size, title))

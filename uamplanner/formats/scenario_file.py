@@ -13,6 +13,7 @@ from pydantic import ValidationError
 from uamplanner.base.errors import InputError
 from uamplanner.base.files import write_atomically
 from uamplanner.base.settings import Settings
+from uamplanner.formats.attachments import is_attached, pack, unpack
 from uamplanner.formats.text import parse_json, read_text
 from uamplanner.scenario.scenario import Scenario
 
@@ -33,20 +34,27 @@ def load_scenario(path: str | os.PathLike[str]) -> Scenario:
         newer = isinstance(version, int) and version > _VERSION
         remedy = "It was saved by a newer release; update UAM Planner." if newer else f'Set "version": {_VERSION}.'
         raise InputError(f"{file}: the format's version is {version!r}, and this release reads {_VERSION}. {remedy}")
+    folder = unpack(document.pop("attachments"), file) if "attachments" in document else file.resolve().parent
     try:
         scenario = Scenario.model_validate(document)
     except ValidationError as error:
         raise InputError(f"{file}: {describe(error)}") from error
     # A scenario saved on Windows may name its city with backslashes.
-    city_file = os.path.normpath(file.resolve().parent / scenario.city.file.replace("\\", "/"))
+    city_file = os.path.normpath(folder / scenario.city.file.replace("\\", "/"))
     return scenario.changed(city=scenario.city.changed(file=city_file))
 
 
-def save_scenario(scenario: Scenario, path: str | os.PathLike[str]) -> None:
-    """Write a scenario atomically, naming its city relative to the new file."""
+def save_scenario(scenario: Scenario, path: str | os.PathLike[str], *, self_contained: bool = False) -> None:
+    """Write a scenario atomically, naming its city relative to the new file or, if asked, carrying it inside.
+
+    A scenario that came with its city inside stays that way.
+    """
     file, document = Path(path), scenario.model_dump(mode="json", by_alias=True, exclude_none=True)
     document["airspace"]["ceiling_m"] = scenario.airspace.ceiling_m  # left out, it would be the default
     document["city"]["file"] = _relative(scenario.city.file, file.resolve().parent)
+    if self_contained or is_attached(Path(scenario.city.file)):
+        document["city"]["file"] = Path(scenario.city.file).name
+        document["attachments"] = pack([Path(scenario.city.file)])
     write_atomically(file, _PAIR_OF_NUMBERS.sub(r"[\1, \2]", json.dumps(document, indent=2, ensure_ascii=False)) + "\n")
 
 

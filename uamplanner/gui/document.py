@@ -10,11 +10,10 @@ from PySide6.QtGui import QUndoCommand, QUndoStack
 from uamplanner.city.settings import CitySettings
 from uamplanner.formats.scenario_file import describe
 from uamplanner.scenario import items
-from uamplanner.scenario.items import Item
+from uamplanner.scenario.items import BUILDING, Item
 from uamplanner.scenario.scenario import Scenario
 
 NO_SCENARIO = Scenario(city=CitySettings(file="none"))
-BUILDING = "building"  # the kind of a selected building, which belongs to the city and not to the scenario
 
 # Returns the new scenario, perhaps with the item to select.
 Edit = Callable[[Scenario], Scenario | tuple[Scenario, Item]]

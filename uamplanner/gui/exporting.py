@@ -1,20 +1,27 @@
-"""Exporting pictures. They are made in a second process, so the window never waits for one."""
+"""Exports from the window. They are made in a second process, so the window never waits for one."""
 
+from collections import deque
 from collections.abc import Callable, Iterator
 from functools import partial
 from pathlib import Path
 
 from PySide6.QtCore import QObject, Signal
-from PySide6.QtWidgets import QWidget
+from PySide6.QtGui import QImage
+from PySide6.QtWidgets import QApplication, QWidget
 
+from uamplanner.base.errors import InputError
 from uamplanner.base.files import write_atomically
 from uamplanner.base.process import run_in_process
 from uamplanner.base.progress import Progress
+from uamplanner.gui.lane import Job
 from uamplanner.gui.map_editor import MapEditor
 from uamplanner.gui.map_view import MapView
-from uamplanner.gui.widgets import choose_file, tell
+from uamplanner.gui.picture_dialog import PictureDialog
+from uamplanner.gui.widgets import choose_file, file_stem, tell
 from uamplanner.gui.workbench import Workbench
+from uamplanner.scenario.scenario import Scenario
 from uamplanner.scene.picture import Shot, picture_bytes, picture_format
+from uamplanner.scene.publishing import Look, plan_and_publish
 
 
 class Exporter(QObject):
@@ -23,18 +30,66 @@ class Exporter(QObject):
     def __init__(self, bench: Workbench, view: MapView, editor: MapEditor, window: QWidget) -> None:
         super().__init__(window)
         self._bench, self._view, self._editor, self._window = bench, view, editor, window
+        self._dialog = PictureDialog(window)
+        self._queue: deque[Job] = deque()  # a lane keeps only the newest request, but every export is wanted
+        bench.export_lane.changed.connect(self._run_next)
+        bench.export_lane.cancelled.connect(self._queue.clear)
 
     def export_picture(self) -> None:
-        path = choose_file(self._window, "Export a picture", ["PNG (*.png)", "JPEG (*.jpg *.jpeg)"], "routes.png")
-        if path and (drawing := self._editor.drawing(for_export=True)):
-            self._write(
-                path, lambda: partial(picture_bytes, drawing, Shot(view=self._view.camera), picture_format(path))
+        choice, path = self._dialog.exec(), None
+        if choice == PictureDialog.SAVE:
+            path = choose_file(self._window, "Export a picture", ["PNG (*.png)", "JPEG (*.jpg *.jpeg)"], "routes")
+        drawing = self._editor.drawing(for_export=True)
+        if drawing is None or not (path or choice == PictureDialog.COPY):
+            return
+        try:
+            kind = picture_format(path) if path else "png"
+        except InputError as error:
+            tell(self._window, "Cannot export", error)
+            return
+        self._make(partial(picture_bytes, drawing, self._dialog.shot(self._view.camera), kind), path)
+
+    def copy_view(self) -> None:
+        self._copy(self._view.grab().toImage())
+
+    def export_briefing(self) -> None:
+        self._publish("Export a briefing", ["PDF (*.pdf)"], self._selected_only(), flown=self._editor.shows_time)
+
+    def export_animation(self) -> None:
+        self._publish("Export an animation", ["GIF (*.gif)"], self._bench.document.committed, flown=True)
+
+    def _selected_only(self) -> Scenario:
+        scenario, row = self._bench.document.committed, self._bench.planning.selected_row
+        return scenario.changed(flights=scenario.flights[row : row + 1])
+
+    def _publish(self, title: str, filters: list[str], scenario: Scenario, *, flown: bool) -> None:
+        if not scenario.flights:
+            tell(self._window, title, "There is no flight to export. Choose Flight in the toolbar and click two roofs.")
+            return
+        name = file_stem(scenario.flights[0].name) if len(scenario.flights) == 1 else "flights"
+        if path := choose_file(self._window, title, filters, name):
+            look = Look(self._bench.layers, Shot(view=self._view.camera))
+            self._make(partial(plan_and_publish, scenario, path, look, flown=flown), path)
+
+    def _make(self, work: Callable[[Progress], bytes], path: Path | None) -> None:
+        """With no path, the result is a picture for the clipboard."""
+
+        def job(progress: Progress) -> Iterator[Callable[[], object]]:
+            progress.report("Exporting")
+            content = run_in_process(work, progress)
+            if path:
+                write_atomically(path, content)
+            yield (
+                partial(self.finished.emit, f"Wrote {path}") if path else partial(self._copy, QImage.fromData(content))
             )
 
-    def _write(self, path: Path, prepare: Callable[[], Callable[[Progress], bytes]]) -> None:
-        def job(progress: Progress) -> Iterator[Callable[[], object]]:
-            progress.report(f"Making {path.name}")
-            write_atomically(path, run_in_process(prepare(), progress))
-            yield partial(self.finished.emit, f"Wrote {path}")
+        self._queue.append(job)
+        self._run_next()
 
-        self._bench.export_lane.submit(job, partial(tell, self._window, "Cannot export"), interrupt=False)
+    def _run_next(self) -> None:
+        if self._queue and not self._bench.export_lane.busy:
+            self._bench.export_lane.submit(self._queue.popleft(), partial(tell, self._window, "Cannot export"))
+
+    def _copy(self, image: QImage) -> None:
+        QApplication.clipboard().setImage(image)
+        self.finished.emit("The picture is on the clipboard.")

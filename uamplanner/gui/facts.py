@@ -4,10 +4,9 @@ from typing import NamedTuple
 
 from uamplanner.base.units import METRE, show_duration
 from uamplanner.flight.vehicle import presets
-from uamplanner.gui.document import BUILDING
 from uamplanner.gui.workbench import Workbench
 from uamplanner.planner.summary import FLIGHT_HEADERS, city_rows, flight_cells, flight_notes
-from uamplanner.scenario.items import Item
+from uamplanner.scenario.items import BUILDING, Item
 
 
 class Facts(NamedTuple):
@@ -57,5 +56,14 @@ def facts_of(item: Item, bench: Workbench) -> Facts:
         case Item(kind, int(row)) if kind == BUILDING and row < len(city):
             rows = [("Name", city.names[row] or "–"), ("Footprint", f"{city.footprints[row].area:,.0f} m²")]
             assumed = "The file gives no usable height for this building." if city.height_assumed[row] else ""
-            return Facts((*rows, ("Height", height.show(city.heights_m[row], 1))), assumed)
+            return Facts(
+                (
+                    *rows,
+                    (
+                        "In the file",
+                        "–" if city.unamended.height_assumed[row] else height.show(city.unamended.heights_m[row], 1),
+                    ),
+                ),
+                assumed,
+            )
     return Facts()

@@ -1,24 +1,29 @@
 """Opening and saving. The open scenario is replaced only by one that has been read successfully."""
 
+import time
 from collections.abc import Callable, Iterator
 from functools import partial
 from pathlib import Path
 
-from PySide6.QtCore import QObject, Signal
+from PySide6.QtCore import QObject, QSettings, Signal
 from PySide6.QtWidgets import QApplication, QWidget
 
 from uamplanner.base.errors import InputError
 from uamplanner.base.progress import Progress
 from uamplanner.city.settings import CitySettings
 from uamplanner.formats.scenario_file import SUFFIX, is_scenario, load_scenario, save_scenario
+from uamplanner.gui.recovery import Autosave, Draft
 from uamplanner.gui.widgets import ask, choose_file, file_stem, tell
 from uamplanner.gui.workbench import Workbench
 from uamplanner.planner.opening import Opened, is_sample, open_city, open_scenario, with_sample_city_copied
+from uamplanner.planner.planner import CITY_CHANGED
 from uamplanner.scenario.items import Item
+from uamplanner.scenario.scenario import Scenario
 from uamplanner.scene.meshes import city_extrusion
 
 SCENARIO_FILTER = f"Scenarios (*{SUFFIX})"
 CITY_FILTER = "Cities (*.geojson *.json)"
+_MOST_RECENT = 10
 
 
 class Files(QObject):
@@ -28,6 +33,8 @@ class Files(QObject):
     def __init__(self, bench: Workbench, window: QWidget) -> None:
         super().__init__(window)
         self._bench, self._window, self._document = bench, window, bench.document
+        self.autosave = Autosave(bench.document)
+        self._saves = 0
 
     @property
     def title(self) -> str:
@@ -35,7 +42,24 @@ class Files(QObject):
             return path.name.removesuffix(SUFFIX)
         return self._bench.planning.situation.city.name if self._bench.planning.situation else ""
 
+    @property
+    def recent(self) -> list[Path]:
+        return [Path(line) for line in str(QSettings().value("files/recent", "")).splitlines()]
+
     def start_with(self, path: Path) -> None:
+        """Open the first file, unless there is unsaved work from a crash that the user would rather have."""
+        while draft := self.autosave.claim_orphan():
+            name = draft.origin.name if draft.origin else "a scenario that was never saved"
+            when = time.strftime("%d %B, %H:%M", time.localtime(draft.path.stat().st_mtime))
+            text = f"UAM Planner did not close properly. Recover the changes to {name}, from {when}?"
+            answer = ask(self._window, "Recover unsaved work", text, ["Recover", "Discard", "Ask next time"])
+            if answer == "Recover":
+                self._open_scenario(partial(load_scenario, draft.path), draft.origin, unsaved=True, draft=draft)
+                return
+            if answer != "Discard":
+                draft.release()
+                break
+            draft.discard()
         self.open(path)
 
     def choose_scenario(self) -> None:
@@ -47,11 +71,14 @@ class Files(QObject):
             self.open(path)
 
     def open(self, path: Path) -> None:
+        path = path.resolve()
         if is_scenario(path):
-            own_path = None if is_sample(path) else path.resolve()
-            self._load(lambda progress: open_scenario(load_scenario(path), progress), own_path)
+            self._open_scenario(partial(load_scenario, path), None if is_sample(path) else path)
         else:
-            self._load(partial(open_city, CitySettings(file=str(path.resolve()))), None)
+            self.open_city(CitySettings(file=str(path)))
+
+    def open_city(self, settings: CitySettings) -> None:
+        self._in_background(lambda progress: partial(self._show, _drawable(open_city(settings, progress)), None))
 
     def save(self) -> bool:
         return self._save_to(self._document.path) if self._document.path else self.save_as()
@@ -59,6 +86,11 @@ class Files(QObject):
     def save_as(self) -> bool:
         path = choose_file(self._window, "Save the scenario", [SCENARIO_FILTER], file_stem(self.title) + SUFFIX)
         return path is not None and self._save_to(path)
+
+    def save_self_contained(self) -> None:
+        name = f"{file_stem(self.title)} with city{SUFFIX}"
+        if path := choose_file(self._window, "Save a self-contained copy", [SCENARIO_FILTER], name):
+            self._write(lambda scenario: save_scenario(scenario, path, self_contained=True))
 
     def may_discard(self) -> bool:
         """Offer to save any changes; return False if the user would rather stay."""
@@ -70,36 +102,76 @@ class Files(QObject):
         )
         return answer == "Discard" or (answer == "Save" and self.save())
 
-    def _load(self, read: Callable[[Progress], Opened], path: Path | None) -> None:
+    def _in_background(self, read: Callable[[Progress], Callable[[], object]]) -> None:
         def job(progress: Progress) -> Iterator[Callable[[], object]]:
-            opened = read(progress)
-            city_extrusion(opened.city)
-            yield partial(self._show, opened, path)
+            yield read(progress)
 
         self._bench.file_lane.submit(job, partial(tell, self._window, "Cannot open the file"))
 
-    def _show(self, opened: Opened, path: Path | None) -> None:
+    def _open_scenario(
+        self, load: Callable[[], Scenario], path: Path | None, *, unsaved: bool = False, draft: Draft | None = None
+    ) -> None:
+        def read(progress: Progress) -> Callable[[], object]:
+            scenario = load()
+            if not Path(scenario.city.file).exists():
+                return partial(self._find_city, scenario, path, draft)
+            return partial(self._show, _drawable(open_scenario(scenario, progress)), path, unsaved=unsaved, draft=draft)
+
+        self._in_background(read)
+
+    def _find_city(self, scenario: Scenario, path: Path | None, draft: Draft | None) -> None:
+        text = f"The scenario's city is no longer at {scenario.city.file}. Has it been moved or renamed?"
+        if ask(self._window, "Where is the city?", text, ["Find it…", "Cancel"]) != "Cancel" and (
+            city := choose_file(self._window, f"Find {Path(scenario.city.file).name}", [CITY_FILTER, "All files (*)"])
+        ):
+            found = scenario.changed(city=scenario.city.changed(file=str(city.resolve())))
+            self._open_scenario(lambda: found, path, unsaved=True, draft=draft)
+
+    def _show(self, opened: Opened, path: Path | None, *, unsaved: bool = False, draft: Draft | None = None) -> None:
         # Asked only now, so that a file that cannot be read costs no decision, and edits made meanwhile count.
-        saved_before = self._document.history.cleanIndex(), self._document.path
-        if not self.may_discard():
-            return
-        if path and path == self._document.path and saved_before != (self._document.history.cleanIndex(), path):
-            return  # the answer was to save over the very file that had been read
+        saves = self._saves
+        if not self.may_discard() or (saves != self._saves and path == self._document.path):
+            return  # in the second case, what was read has just been saved over
         self._bench.planning.adopt(opened.planner, opened.scenario, opened.city, opened.report)
         self._document.replace(opened.scenario, path, Item("city" if opened.report.warnings else "airspace"))
+        if unsaved:
+            self._document.history.resetClean()
+        if self.autosave.save_now() and draft:
+            draft.discard()
+        self._remember(path or Path(opened.scenario.city.file))
         self.opened.emit()
+        if CITY_CHANGED in opened.report.warnings:
+            tell(self._window, "The city has changed", CITY_CHANGED)
 
     def _save_to(self, path: Path) -> bool:
+        if not self._write(lambda scenario: save_scenario(with_sample_city_copied(scenario, path.parent), path)):
+            return False
+        self._document.path, self._saves = path.resolve(), self._saves + 1
+        self._document.history.setClean()
+        self.autosave.save_now()
+        self._remember(path.resolve())
+        self.saved.emit()
+        return True
+
+    def _write(self, save: Callable[[Scenario], None]) -> bool:
         finish_typing()
+        situation = self._bench.planning.situation
         try:
-            save_scenario(with_sample_city_copied(self._document.committed, path.parent), path)
+            save(self._document.committed.changed(city_fingerprint=situation and situation.city.unamended.fingerprint))
         except InputError as error:
             tell(self._window, "Cannot save the scenario", error)
             return False
-        self._document.path = path
-        self._document.history.setClean()
-        self.saved.emit()
         return True
+
+    def _remember(self, path: Path) -> None:
+        if not is_sample(path):
+            paths = [*dict.fromkeys([path, *self.recent])][:_MOST_RECENT]
+            QSettings().setValue("files/recent", "\n".join(map(str, paths)))
+
+
+def _drawable(opened: Opened) -> Opened:
+    city_extrusion(opened.city)  # made in the background, and cached for the view
+    return opened
 
 
 def finish_typing() -> None:

@@ -2,12 +2,12 @@
 
 from dataclasses import dataclass
 
+from uamplanner.airspace.settings import METHODS
 from uamplanner.base.units import METRE, PERCENT, SECOND, Unit
 from uamplanner.flight.vehicle import presets
 from uamplanner.gui.fields import Choice, Field, Number, Place, Text
 from uamplanner.scenario.scenario import Scenario
 
-METHODS = {"grid": "Grid", "random": "Random graph", "one-layer": "One layer"}
 _PLAIN, _DEGREES, _KILOWATTS = Unit(""), Unit("°"), Unit("kW", 1000)
 
 
@@ -119,6 +119,13 @@ _WIND_CHANGE = (
     Number("drift_from_deg", "Drifts from", "The bearing that the square comes from.", 0, 360, _DEGREES, 15, 0,
            when=lambda change: change.drift_mps > 0),
 )
+_SITE = (
+    _NAME,
+    _POSITION,
+    Number("reach_m", "Reach", "An aircraft within this distance can land here in an emergency.", 0, 50_000, step=50),
+    Number("cost", "Cost", "What it costs to provide, in any unit.", 0, 1e9, _PLAIN, 1, 2),
+)
+HEIGHT = Number("height_m", "Height", "Of its top, above the ground.", 0.5, 2000, "height", 5)
 # fmt: on
 
 FORMS: dict[str, Form] = {
@@ -137,6 +144,9 @@ FORMS: dict[str, Form] = {
     "zones": Form(
         "Zone", "vector-polygon", _ZONE, "Zones", "Choose Zone or Circle in the toolbar and draw on the map."
     ),
+    "landing_sites": Form("Landing site", "lifebuoy", _SITE, "Landing sites", "Choose Site in the toolbar."),
+    "structures": Form("Structure", "crane", (_NAME, HEIGHT), "Structures", "Choose Tower or Crane in the toolbar."),
+    "height_corrections": Form("Correction", "arrow-expand-vertical", (HEIGHT,), "Corrections", "Click a building."),
     "wind.patches": Form(
         "Wind patch", "weather-windy", (*_WIND, _HALF_SIDE), "Wind patches", "Choose Wind patch in the toolbar."
     ),

@@ -3,10 +3,12 @@
 from functools import partial
 from typing import Any
 
-from PySide6.QtGui import QActionGroup
 from PySide6.QtWidgets import QMenu, QWidget
 
+from uamplanner.gui.widgets import offer
 from uamplanner.gui.workbench import Workbench
+from uamplanner.planner.reach import reach_from
+from uamplanner.routing.costs import Objective
 
 _SWITCHES = {
     "buildings": "Buildings",
@@ -32,17 +34,30 @@ class LayersMenu(QMenu):
         self.map_layers = self.addMenu("Free-space map")
         self.map_layers.aboutToShow.connect(self._list_map_layers)
 
+        self.reach = self.addMenu("Area within reach")
+        self.reach.aboutToShow.connect(self._list_reaches)
+
+    def _list_reaches(self) -> None:
+        options: dict[Any, str] = {None: "Hidden"}
+        for skyport in self._bench.document.scenario.skyports:
+            options[skyport.name, "time"] = f"From {skyport.name}, by time"
+            options[skyport.name, "energy"] = f"From {skyport.name}, by battery"
+        wanted = self._bench.reach.wanted
+        offer(self.reach, options, wanted and wanted[0], self._show_reach)
+
+    def _show_reach(self, choice: tuple[str, Objective] | None) -> None:
+        self._bench.reach.drop()
+        if choice:
+            self._bench.reach.want(choice, partial(reach_from, *choice))
+        self._bench.redraw.emit()
+
     def _list_map_layers(self) -> None:
         result, height = self._bench.planning.result, self._bench.units.height
         heights_m = result.map.lattice.layers_m if result else ()
         options = {None: "Hidden"} | {layer: f"Layer at {height.show(z_m)}" for layer, z_m in enumerate(heights_m)}
-        self._offer(self.map_layers, "map_layer", options)
-
-    def _offer(self, menu: QMenu, key: str, options: dict[Any, str]) -> None:
-        menu.clear()
-        group = QActionGroup(menu)
-        for value, text in options.items():
-            action = group.addAction(menu.addAction(text.replace("&", "&&")))
-            action.setCheckable(True)
-            action.setChecked(getattr(self._bench.layers, key) == value)
-            action.triggered.connect(partial(lambda value, *_: self._bench.set_layers(**{key: value}), value))
+        offer(
+            self.map_layers,
+            options,
+            self._bench.layers.map_layer,
+            lambda layer: self._bench.set_layers(map_layer=layer),
+        )

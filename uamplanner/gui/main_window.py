@@ -1,7 +1,9 @@
 """The main window, which only puts the parts together."""
 
-from PySide6.QtCore import QSettings, Qt
-from PySide6.QtGui import QCloseEvent
+from pathlib import Path
+
+from PySide6.QtCore import QByteArray, QSettings, Qt
+from PySide6.QtGui import QCloseEvent, QDragEnterEvent, QDropEvent
 from PySide6.QtWidgets import QDockWidget, QMainWindow, QTabWidget, QWidget
 
 from uamplanner.gui.exporting import Exporter
@@ -11,26 +13,28 @@ from uamplanner.gui.map_editor import MapEditor
 from uamplanner.gui.map_view import MapView
 from uamplanner.gui.menus import Menus
 from uamplanner.gui.outline import Outline
+from uamplanner.gui.panels.compare import ComparePanel
 from uamplanner.gui.panels.flights import FlightsPanel
 from uamplanner.gui.panels.online import OnlinePanel
 from uamplanner.gui.panels.panel import Panel
+from uamplanner.gui.panels.profile import ProfilePanel
+from uamplanner.gui.preferences import Preferences
 from uamplanner.gui.properties import Properties
 from uamplanner.gui.start import TITLE
 from uamplanner.gui.status import Banner, StatusBar
-from uamplanner.gui.theme import apply_theme
 from uamplanner.gui.tools import FlightTool, Tool
-from uamplanner.gui.widgets import column, tell_crash
+from uamplanner.gui.widgets import ask, column, tell_crash
 from uamplanner.gui.workbench import Workbench
 from uamplanner.scene.camera import MapCamera
 
-PANELS: tuple[type[Panel], ...] = (FlightsPanel, OnlinePanel)
+PANELS: tuple[type[Panel], ...] = (FlightsPanel, ProfilePanel, ComparePanel, OnlinePanel)
 
 
 class MainWindow(QMainWindow):
     def __init__(self) -> None:
         super().__init__()
         self.bench = Workbench(self)
-        apply_theme(self, self.bench.layers.palette)
+        self.preferences = Preferences(self.bench, self)
         self.view, self.banner = MapView(), Banner(self.bench)
         self.editor = MapEditor(self.bench, self.view, lambda: [*self.panels.values()][self.tabs.currentIndex()])
         self.files, self.exporter = Files(self.bench, self), Exporter(self.bench, self.view, self.editor, self)
@@ -43,6 +47,10 @@ class MainWindow(QMainWindow):
         self.setStatusBar(self.status)
         self.menus = Menus(self)
         self._showing_crash = False
+        self._first_layout = self.saveState()
+        if isinstance(layout := QSettings().value("window/layout"), QByteArray):
+            self.restoreState(layout)
+        self.setAcceptDrops(True)
 
         self.tabs.currentChanged.connect(self.bench.redraw)
         self.editor.tool_changed.connect(lambda: self.show_panel(self.editor.tool.panel))
@@ -51,7 +59,8 @@ class MainWindow(QMainWindow):
         self.files.opened.connect(self._show_opened)
         self.files.saved.connect(self._show_title)
         self.bench.document.history.cleanChanged.connect(self._show_title)
-        self.exporter.finished.connect(lambda message: self.status.showMessage(message, 8000))
+        for signal in (self.exporter.finished, self.files.autosave.failed):
+            signal.connect(lambda message: self.status.showMessage(message, 8000))
         for lane in self.bench.lanes:
             lane.crashed.connect(self.report_crash)
         self._show_title()
@@ -60,13 +69,31 @@ class MainWindow(QMainWindow):
         """One dialog at a time: a fault in painting would otherwise raise them without end."""
         if not self._showing_crash:
             self._showing_crash = True
+            self.files.autosave.save_now()
             tell_crash(self, error).finished.connect(lambda: setattr(self, "_showing_crash", False))
 
+    def reset_layout(self) -> None:
+        self.restoreState(self._first_layout)
+        self._size_docks()
+
+    def dragEnterEvent(self, event: QDragEnterEvent) -> None:
+        if any(url.isLocalFile() for url in event.mimeData().urls()):
+            event.acceptProposedAction()
+
+    def dropEvent(self, event: QDropEvent) -> None:
+        self.files.open(next(Path(url.toLocalFile()) for url in event.mimeData().urls() if url.isLocalFile()))
+
     def closeEvent(self, event: QCloseEvent) -> None:
-        if not self.files.may_discard():
+        exporting = self.bench.export_lane.busy
+        if (
+            exporting
+            and ask(self, "Still exporting", "An export is not finished.", ["Quit anyway", "Wait"]) != "Quit anyway"
+        ) or not self.files.may_discard():
             event.ignore()
             return
         QSettings().setValue("window/geometry", self.saveGeometry())
+        QSettings().setValue("window/layout", self.saveState())
+        self.files.autosave.stop()
         for lane in self.bench.lanes:
             lane.cancel()
         self.bench.blockSignals(True)
@@ -87,6 +114,9 @@ class MainWindow(QMainWindow):
         ]
         self.docks[2].setTitleBarWidget(QWidget())  # the tabs say enough
         self.setCorner(Qt.Corner.BottomRightCorner, area.RightDockWidgetArea)
+        self._size_docks()
+
+    def _size_docks(self) -> None:
         self.resizeDocks(self.docks[:2], [200, 290], Qt.Orientation.Horizontal)
         self.resizeDocks(self.docks[2:], [205], Qt.Orientation.Vertical)
 
@@ -110,7 +140,7 @@ class MainWindow(QMainWindow):
             self.show_panel(FORMS[item.kind].panel)
 
     def _follow_aircraft(self) -> None:
-        flown, chosen = self.bench.planning.flown, self.bench.planning.selected_flight
+        flown, chosen = self.bench.planning.flown.value, self.bench.planning.selected_flight
         flight = flown.flight(chosen.name) if flown and chosen else None
         if self.menus.actions["Follow the aircraft"].isChecked() and flight and flight.trajectory:
             self.view.move_camera(self.view.camera.looking_at(flight.trajectory.point_at(self.bench.clock.time_s)))

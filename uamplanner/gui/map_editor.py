@@ -13,7 +13,7 @@ from uamplanner.gui.tools import TOOLS, Tool
 from uamplanner.gui.workbench import Workbench
 from uamplanner.scene.camera import Pixel
 from uamplanner.scene.drawing import Drawing
-from uamplanner.scene.result_layers import draw_map
+from uamplanner.scene.result_layers import draw_map, draw_reach
 from uamplanner.scene.scenario_layers import draw_scenario
 
 
@@ -33,6 +33,10 @@ class MapEditor(QObject):
         self._pending = QTimer(self, singleShot=True, interval=0)
         self._pending.timeout.connect(self.draw)
         bench.redraw.connect(self._pending.start)
+
+    @property
+    def shows_time(self) -> bool:
+        return self._front_panel().shows_time
 
     def choose(self, kind: type[Tool]) -> None:
         self.tool.clicked = []
@@ -63,6 +67,8 @@ class MapEditor(QObject):
         )
         if result:
             draw_map(drawing, result.map)
+        if reach := self._bench.reach.value:
+            draw_reach(drawing, reach)
         panel.draw(drawing, situation)
         if self.tool.clicked and self._cursor is not None and not for_export:
             self.tool.sketch(drawing, self._cursor)

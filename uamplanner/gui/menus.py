@@ -13,9 +13,10 @@ from PySide6.QtWidgets import QMenu, QMessageBox, QToolBar, QToolButton
 from uamplanner.base.bundled import SAMPLE_CITIES
 from uamplanner.formats.scenario_file import SUFFIX
 from uamplanner.gui.layers_menu import LayersMenu
+from uamplanner.gui.preferences import OPTIONS
 from uamplanner.gui.theme import icon
 from uamplanner.gui.tools import TOOLS
-from uamplanner.gui.widgets import tell
+from uamplanner.gui.widgets import offer, tell
 
 if TYPE_CHECKING:
     from uamplanner.gui.main_window import MainWindow
@@ -82,6 +83,8 @@ class Menus:
         files, exporter = self._window.files, self._window.exporter
         self._add(menu, "Open &city…", files.choose_city, _KEYS.New, "city-variant-outline", always=True)
         self._add(menu, "&Open scenario…", files.choose_scenario, _KEYS.Open, "folder-open-outline", always=True)
+        self.recent = menu.addMenu("Open &recent")
+        self.recent.aboutToShow.connect(self._list_recent)
         samples = menu.addMenu("Open sa&mple")
         for path in sorted(SAMPLE_CITIES.glob(f"*{SUFFIX}")):
             name = path.name.removesuffix(SUFFIX).replace("-", " ").capitalize()
@@ -89,10 +92,21 @@ class Menus:
         menu.addSeparator()
         self._add(menu, "&Save", files.save, _KEYS.Save, "content-save-outline")
         self._add(menu, "Save &as…", files.save_as, "Ctrl+Shift+S")
+        self._add(menu, "Save a self-contained cop&y…", files.save_self_contained)
         menu.addSeparator()
+        self._add(menu, "Export &briefing…", exporter.export_briefing, "Ctrl+P", "file-document-outline")
+        self._add(menu, "Export a&nimation…", exporter.export_animation, "", "movie-open-outline")
         self._add(menu, "Export &picture…", exporter.export_picture, "Ctrl+E", "image-outline").setIconText("Picture")
         menu.addSeparator()
         self._add(menu, "&Quit", self._window.close, "Ctrl+Q", always=True)
+
+    def _list_recent(self) -> None:
+        self.recent.clear()
+        for path in self._window.files.recent:
+            action = self.recent.addAction(f"{path.name}  ({path.parent.name})".replace("&", "&&"))
+            action.triggered.connect(lambda _=False, path=path: self._window.files.open(path))
+        if self.recent.isEmpty():
+            self.recent.addAction("Nothing yet").setEnabled(False)
 
     def _fill_edit(self, menu: QMenu) -> None:
         document, editor = self._window.bench.document, self._window.editor
@@ -106,6 +120,7 @@ class Menus:
             menu.addAction(action)
             self.actions[name] = action
         menu.addSeparator()
+        self._add(menu, "Copy the &view", self._window.exporter.copy_view, _KEYS.Copy, "content-copy")
         self._add(menu, "&Delete", document.delete_selection, "Del Backspace", "delete-outline")
         self._add(menu, "&Cancel", editor.cancel, "Esc")
         finish = self._add(menu, "&Finish shape", editor.finish, "Return Enter")
@@ -123,9 +138,15 @@ class Menus:
         self._add(menu, "Zoom &out", partial(view.zoom, -1), "Ctrl+-")
         menu.addSeparator()
         menu.addMenu(self.layers).setIcon(icon("layers-outline"))
+        preferences = self._window.preferences
+        for key, options in OPTIONS.items():
+            choices = menu.addMenu(f"&{key.capitalize()}")
+            offer(choices, options, preferences.get(key), partial(preferences.set, key))
+            self.actions |= {action.text(): action for action in choices.actions()}
         menu.addSeparator()
         for dock in self._window.docks:
             menu.addAction(dock.toggleViewAction())
+        self._add(menu, "&Reset the layout", self._window.reset_layout, always=True)
 
     def _fill_plan(self, menu: QMenu) -> None:
         tools = QActionGroup(menu)

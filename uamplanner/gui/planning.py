@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Iterator
 from functools import partial
+from typing import Any, Generic, TypeVar
 
 from PySide6.QtCore import QObject, Signal
 
@@ -11,12 +12,48 @@ from uamplanner.city.city import City
 from uamplanner.formats.cities.load import CityReport
 from uamplanner.gui.document import Document
 from uamplanner.gui.lane import Lane
-from uamplanner.planner.flying import fly_with
 from uamplanner.planner.planner import Planner
 from uamplanner.planner.results import FlightResult, PlanResult
 from uamplanner.planner.situation import Situation
 from uamplanner.scenario.scenario import Scenario
 from uamplanner.scene.meshes import city_extrusion
+
+Value = TypeVar("Value")
+Work = Callable[[Planner, Scenario, Progress], Value]
+
+
+class Extra(Generic[Value]):
+    """A result that follows the plan, and is worked out only while someone is looking at it."""
+
+    def __init__(self, planning: "Planning") -> None:
+        self.value: Value | None = None
+        self.wanted: tuple[object, Work[Value]] | None = None
+        self._planning = planning
+        self._made_for: object = None
+        planning.extras.append(self)
+
+    @property
+    def is_current(self) -> bool:
+        return self.wanted is not None and self._made_for == (self._planning.document.scenario, self.wanted[0])
+
+    def want(self, key: object, work: Work[Value]) -> None:
+        """`key` stands for whatever the work depends on besides the scenario."""
+        if self.wanted is None or self.wanted[0] != key:
+            self.wanted = key, work
+            if self._planning.situation and not self.is_current:
+                self._planning.replan()
+
+    def drop(self) -> None:
+        self.wanted = None
+        self.forget()
+
+    def forget(self) -> None:
+        self.value = self._made_for = None
+
+    def deliver(self, scenario: Scenario, key: object, value: Value) -> None:
+        if self.wanted:
+            self.value, self._made_for = value, (scenario, key)
+            self._planning.updated.emit()
 
 
 class Planning(QObject):
@@ -24,19 +61,21 @@ class Planning(QObject):
 
     def __init__(self, document: Document) -> None:
         super().__init__(document)
-        self._document = document
+        self.document = document
         self.lane = Lane(self)
         self.situation: Situation | None = None  # the document as it is now, in the last city read
         self.report: CityReport | None = None
         self.result: PlanResult | None = None
-        self.flown: PlanResult | None = None
         self.before_wind_change: PlanResult | None = None
-        self._flown_wanted = False
+        self.extras: list[Extra[Any]] = []
+        self.flown: Extra[PlanResult] = Extra(self)
         self.problem = ""
+        self._selected_row = 0
         self._planner = Planner()
         self._settled: PlanResult | None = None  # the last result that was not part of a drag
         self._requested: Scenario | None = None
         document.changed.connect(self._follow_document)
+        document.selected.connect(self._note_selection)
         self.lane.cancelled.connect(
             partial(self._show_problem, "Planning was cancelled; what is shown may be out of date.")
         )
@@ -44,44 +83,44 @@ class Planning(QObject):
 
     @property
     def is_current(self) -> bool:
-        return self.result is not None and self.result.scenario == self._document.scenario
-
-    @property
-    def flown_is_current(self) -> bool:
-        return self.flown is not None and self.flown.scenario == self._document.scenario
-
-    def want_flown(self, wanted: bool) -> None:
-        """Flights are flown only while someone is watching."""
-        self._flown_wanted = wanted
-        if wanted and self.situation and not self.flown_is_current:
-            self.replan()
+        return self.result is not None and self.result.scenario == self.document.scenario
 
     @property
     def selected_flight(self) -> FlightResult | None:
-        """The selected flight's result, or else the first flight's."""
-        item, flights = self._document.selection, self.result.flights if self.result else ()
-        row = item.row or 0 if item and item.kind == "flights" else 0
-        return flights[row] if row < len(flights) else None
+        flights = self.result.flights if self.result else ()
+        return flights[self.selected_row] if self.selected_row < len(flights) else None
+
+    @property
+    def selected_row(self) -> int:
+        """The flight that was selected last, which stays the subject while its skyports or the wind are edited."""
+        return self._selected_row if self._selected_row < len(self.document.scenario.flights) else 0
+
+    def _note_selection(self) -> None:
+        item = self.document.selection
+        if item and item.kind == "flights" and item.row is not None:
+            self._selected_row = item.row
 
     def adopt(self, planner: Planner, scenario: Scenario, city: City, report: CityReport) -> None:
         """Start afresh on a newly opened scenario, with the planner that has read its city."""
         self._planner, self.situation, self.report = planner, Situation(scenario, city), report
-        self.result = self.flown = self.before_wind_change = self._settled = self._requested = None
+        self.result = self.before_wind_change = self._settled = self._requested = None
+        for extra in self.extras:
+            extra.forget()
 
     def replan(self) -> None:
-        self._requested, self.problem = self._document.scenario, ""
+        self._requested, self.problem = self.document.scenario, ""
         job = partial(self._job, self._planner, self._requested)
         # During a drag every mouse move is an edit; cancelling at each would show no route until it ends.
-        self.lane.submit(job, self._show_problem, interrupt=not self._document.is_previewing)
+        self.lane.submit(job, self._show_problem, interrupt=not self.document.is_previewing)
         self.updated.emit()
 
     def _follow_document(self) -> None:
         if self.situation is None:
             return
-        self.situation = Situation(self._document.scenario, self.situation.city)
-        if self._document.scenario != self._requested:
+        self.situation = Situation(self.document.scenario, self.situation.city)
+        if self.document.scenario != self._requested:
             self.replan()
-        elif self.result and self.is_current and not self._document.is_previewing:
+        elif self.result and self.is_current and not self.document.is_previewing:
             self._settled = self.result
 
     def _job(self, planner: Planner, scenario: Scenario, progress: Progress) -> Iterator[Callable[[], object]]:
@@ -89,23 +128,20 @@ class Planning(QObject):
         city_extrusion(city)  # made here, and cached for the view
         yield partial(self._show_city, city, report)
         yield partial(self._show_result, planner.plan(scenario, progress))
-        if self._flown_wanted:
-            yield partial(self._show_flown, fly_with(planner, scenario, progress))
-
-    def _show_flown(self, flown: PlanResult) -> None:
-        self.flown = flown
-        self.updated.emit()
+        for extra in self.extras:
+            if wanted := extra.wanted:
+                yield partial(extra.deliver, scenario, wanted[0], wanted[1](planner, scenario, progress))
 
     def _show_city(self, city: City, report: CityReport) -> None:
         if self.situation and city is not self.situation.city:
-            self.situation, self.report = Situation(self._document.scenario, city), report
+            self.situation, self.report = Situation(self.document.scenario, city), report
             self.updated.emit()
 
     def _show_result(self, result: PlanResult) -> None:
         old, new = self._settled, result.scenario
         only_wind = old is not None and old.scenario.wind != new.wind and old.scenario.changed(wind=new.wind) == new
         self.result, self.before_wind_change = result, old if only_wind else None
-        if self.is_current and not self._document.is_previewing:
+        if self.is_current and not self.document.is_previewing:
             self._settled = result
         self.updated.emit()
 

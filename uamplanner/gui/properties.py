@@ -7,18 +7,18 @@ from PySide6.QtCore import Qt
 from PySide6.QtGui import QPalette
 from PySide6.QtWidgets import QCheckBox, QFormLayout, QScrollArea, QWidget
 
+from uamplanner.city.amendments import HeightCorrection, position_on
 from uamplanner.flight.vehicle import VehicleSettings
-from uamplanner.gui.document import BUILDING
 from uamplanner.gui.facts import Facts, facts_of
 from uamplanner.gui.fields import Context, Field, Show
-from uamplanner.gui.forms import FORMS, Form
+from uamplanner.gui.forms import FORMS, HEIGHT, Form
 from uamplanner.gui.widgets import button, column, label, row
 from uamplanner.gui.workbench import Workbench
 from uamplanner.scenario import items
-from uamplanner.scenario.items import Item
+from uamplanner.scenario.items import BUILDING, Item
 from uamplanner.scenario.scenario import Scenario
 
-_BUILDING_FORM = Form("Building", "")
+_BUILDING_FORM = Form("Building", "", (HEIGHT,))
 
 
 class Properties(QScrollArea):
@@ -57,7 +57,7 @@ class Properties(QScrollArea):
             georeferenced = situation is not None and situation.city.frame.georeferenced
             self._build(item, form, Context(document.scenario, self._bench.units, georeferenced))
         if self._shows:
-            settings = items.get(document.scenario, item)
+            settings = self._correction(item)[1] if item.kind == BUILDING else items.get(document.scenario, item)
             values = dict(settings) | (settings.resolved()._asdict() if isinstance(settings, VehicleSettings) else {})
             for field, show in self._shows.items():
                 applies = field.when(settings) and (self._show_advanced or not field.advanced)
@@ -107,6 +107,16 @@ class Properties(QScrollArea):
                 self._fact_rows.addRow(label(name, "faint"), label(value, wrap=True))
         self._facts = facts
 
+    def _correction(self, building: Item) -> tuple[Item | None, HeightCorrection]:
+        """Return the correction that a building has, or one that would leave it as it is."""
+        assert self._bench.planning.situation is not None
+        assert building.row is not None
+        city = self._bench.planning.situation.city.unamended
+        for row_index, correction in enumerate(self._bench.document.scenario.height_corrections):
+            if city.building_at(city.frame.to_local(correction.position)) == building.row:
+                return Item("height_corrections", row_index), correction
+        return None, HeightCorrection(position=position_on(city, building.row), height_m=city.heights_m[building.row])
+
     def _set_advanced(self, shown: bool) -> None:
         self._show_advanced = shown
         self._refresh()
@@ -115,10 +125,15 @@ class Properties(QScrollArea):
         def edit(scenario: Scenario) -> Scenario:
             if field.key == "preset":
                 return scenario.changed(vehicle=VehicleSettings(preset=value))
-            return items.update(scenario, item, **{field.key: value})
+            target = item
+            if item.kind == BUILDING:
+                existing, correction = self._correction(item)
+                scenario, target = (
+                    (scenario, existing) if existing else items.add(scenario, "height_corrections", correction)
+                )
+            return items.update(scenario, target, **{field.key: value})
 
-        if items.get(self._bench.document.committed, item) is not None:
-            self._bench.document.edit(f"Change {field.title.lower()}", edit)
+        self._bench.document.edit(f"Change {field.title.lower()}", edit)
 
 
 def _form_layout() -> QFormLayout:

@@ -34,7 +34,7 @@ def run(path: Path) -> int:
     if curtain.isVisible():
         from uamplanner.gui.main_window import MainWindow
 
-        gc.freeze()  # or each full collection would pause the window to walk the libraries
+        tune_interpreter()
         window = MainWindow()
         sys.excepthook = lambda _kind, error, _traceback: window.report_crash(error)
         window.setGeometry(curtain.geometry())
@@ -47,6 +47,11 @@ def run(path: Path) -> int:
     return status
 
 
+def tune_interpreter() -> None:
+    gc.freeze()  # or each full collection would pause the window to walk the libraries
+    sys.setswitchinterval(0.001)  # painting makes many short calls, and after each it waits its turn with the workers
+
+
 def _application() -> QApplication:
     surface = QSurfaceFormat()  # what VTK needs; some platforms take it only before the first window
     surface.setVersion(3, 2)
@@ -57,6 +62,7 @@ def _application() -> QApplication:
     application = QApplication(["uamplanner"])
     application.setOrganizationName("uamplanner")
     application.setApplicationName("uamplanner")
+    QSettings.setDefaultFormat(QSettings.Format.IniFormat)  # a file on every system, with the autosaves beside it
     application.setWindowIcon(QIcon(str(RESOURCES / "icon.svg")))
     return application
 

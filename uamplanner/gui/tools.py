@@ -1,23 +1,22 @@
 """What a click on the map does, one class for each tool."""
 
 import numpy as np
-import shapely
 
 from uamplanner.base.arrays import Floats
 from uamplanner.base.settings import Position
+from uamplanner.city.amendments import Structure
 from uamplanner.city.zone import Zone
 from uamplanner.flight.wind import WindChange, WindPatch
-from uamplanner.gui.document import BUILDING
 from uamplanner.gui.map_view import MapView
 from uamplanner.gui.workbench import Workbench
 from uamplanner.planner.situation import Situation
 from uamplanner.scenario import items
-from uamplanner.scenario.items import Item
-from uamplanner.scenario.scenario import Scenario
+from uamplanner.scenario.items import BUILDING, Item
+from uamplanner.scenario.scenario import LandingSite, Scenario
 from uamplanner.scene.camera import Pixel
 from uamplanner.scene.drawing import Drawing, Line, Marker
 from uamplanner.scene.picking import Spot, pick_marker, pick_route, pick_surface
-from uamplanner.scene.scenario_layers import shown_top_m
+from uamplanner.scene.scenario_layers import at_height, shown_top_m
 
 _CIRCLE_CORNERS = 32
 _CLOSE_WITHIN_PX = 10
@@ -46,8 +45,13 @@ class Tool:
         elif route := self.route_at(pixel):
             self.document.select(route[0].item)
         else:
-            spot = self.spot_at(pixel)
-            self.document.select(Item(BUILDING, spot.building) if spot and spot.building is not None else None)
+            spot, in_file = self.spot_at(pixel), len(self.situation.city.unamended)
+            if spot is None or spot.building is None:
+                self.document.select(None)
+            elif spot.building < in_file:
+                self.document.select(Item(BUILDING, spot.building))
+            elif spot.building - in_file < len(self.document.scenario.structures):
+                self.document.select(Item("structures", spot.building - in_file))
 
     def finish(self) -> None:
         """Complete what is half made, on a double click, a right click or Enter."""
@@ -82,7 +86,45 @@ class SkyportTool(Tool):
         if self.marker_at(pixel):
             super().click(pixel)
         elif spot := self.spot_at(pixel):
-            self.document.edit("Add skyport", lambda scenario: items.add_skyport(scenario, self.position(spot.point)))
+            self.document.edit(f"Add {self.title.lower()}", lambda scenario: self.placed(scenario, spot.point))
+
+    def placed(self, scenario: Scenario, point: Floats) -> tuple[Scenario, Item]:
+        return items.add_skyport(scenario, self.position(point))
+
+
+class SiteTool(SkyportTool):
+    title, icon, shortcut = "Site", "lifebuoy", "L"
+    hint = "Click a roof, or the ground, to place a site for emergency landings."
+
+    def placed(self, scenario: Scenario, point: Floats) -> tuple[Scenario, Item]:
+        site = LandingSite(name=items.new_name(scenario, "landing_sites", "Site"), position=self.position(point))
+        return items.add(scenario, "landing_sites", site)
+
+
+class TowerTool(SkyportTool):
+    title, icon, shortcut = "Tower", "office-building-plus-outline", "T"
+    hint = "Click to add a tower that is planned, then drag its corners and set its height."
+    one_shot = True
+    height_m = 150.0
+
+    def footprint(self, centre: Floats) -> Floats:
+        return centre[:2] + 20 * np.array([(-1, -1), (1, -1), (1, 1), (-1, 1)])
+
+    def placed(self, scenario: Scenario, point: Floats) -> tuple[Scenario, Item]:
+        name, outline = (
+            items.new_name(scenario, "structures", self.title),
+            tuple(map(self.position, self.footprint(point))),
+        )
+        return items.add(scenario, "structures", Structure(name=name, outline=outline, height_m=self.height_m))
+
+
+class CraneTool(TowerTool):
+    title, icon, shortcut = "Crane", "crane", "K"
+    hint = "Click to add a crane. It keeps out the whole circle that its jib sweeps."
+    height_m = 90.0
+
+    def footprint(self, centre: Floats) -> Floats:
+        return _round_outline(centre, 45, 12)
 
 
 class FlightTool(Tool):
@@ -151,10 +193,14 @@ class CircleZoneTool(ZoneTool):
 
     def outline(self, cursor: Floats) -> Floats:
         centre = self.clicked[0]
-        # The corners stand outside the circle, so that all of it is closed.
-        radius_m = max(np.linalg.norm((cursor - centre)[:2]), 0.1) / np.cos(np.pi / _CIRCLE_CORNERS)
-        corners = shapely.get_coordinates(shapely.Point(centre[:2]).buffer(radius_m, quad_segs=_CIRCLE_CORNERS // 4))
-        return np.column_stack([corners, np.full(len(corners), centre[2])])
+        corners = _round_outline(centre, float(np.linalg.norm((cursor - centre)[:2])), _CIRCLE_CORNERS)
+        return at_height(np.vstack([corners, corners[0]]), centre[2])
+
+
+def _round_outline(centre: Floats, radius_m: float, corners: int) -> Floats:
+    """The corners stand outside the circle, so that all of it is enclosed."""
+    turns = 2 * np.pi * np.arange(corners) / corners
+    return centre[:2] + radius_m / np.cos(np.pi / corners) * np.column_stack([np.cos(turns), np.sin(turns)])
 
 
 class WindPatchTool(Tool):
@@ -193,4 +239,15 @@ class GustTool(WindPatchTool):
         self.document.edit("Add gust", lambda scenario: items.add(scenario, "wind_changes", gust))
 
 
-TOOLS: tuple[type[Tool], ...] = (Tool, FlightTool, SkyportTool, ZoneTool, CircleZoneTool, WindPatchTool, GustTool)
+TOOLS: tuple[type[Tool], ...] = (
+    Tool,
+    FlightTool,
+    SkyportTool,
+    SiteTool,
+    ZoneTool,
+    CircleZoneTool,
+    TowerTool,
+    CraneTool,
+    WindPatchTool,
+    GustTool,
+)

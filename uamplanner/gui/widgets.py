@@ -4,9 +4,10 @@ import html
 import traceback
 from collections.abc import Callable, Sequence
 from pathlib import Path
+from typing import Any
 
 from PySide6.QtCore import QEvent, QPointF, QRectF, QSettings, Qt, Signal
-from PySide6.QtGui import QMouseEvent, QPainter, QPaintEvent
+from PySide6.QtGui import QActionGroup, QMouseEvent, QPainter, QPaintEvent
 from PySide6.QtWidgets import (
     QApplication,
     QBoxLayout,
@@ -14,6 +15,7 @@ from PySide6.QtWidgets import (
     QHeaderView,
     QLabel,
     QLayout,
+    QMenu,
     QMessageBox,
     QPushButton,
     QSizePolicy,
@@ -60,6 +62,17 @@ def column(*parts: QWidget | QLayout | None, margin_px: int = 0) -> QBoxLayout:
     layout = row(*parts, margin_px=margin_px)
     layout.setDirection(QBoxLayout.Direction.TopToBottom)
     return layout
+
+
+def offer(menu: QMenu, options: dict[Any, str], chosen: object, choose: Callable[[Any], None]) -> None:
+    """Fill a menu with choices of which one is ticked."""
+    menu.clear()
+    group = QActionGroup(menu)
+    for value, text in options.items():
+        action = group.addAction(menu.addAction(text.replace("&", "&&")))
+        action.setCheckable(True)
+        action.setChecked(value == chosen)
+        action.triggered.connect(lambda _=False, value=value: choose(value))
 
 
 def plain_tip(text: str) -> str:

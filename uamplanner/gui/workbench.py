@@ -9,7 +9,8 @@ from uamplanner.base.units import Units
 from uamplanner.gui.clock import Clock
 from uamplanner.gui.document import Document
 from uamplanner.gui.lane import Lane
-from uamplanner.gui.planning import Planning
+from uamplanner.gui.planning import Extra, Planning
+from uamplanner.planner.reach import Reach
 from uamplanner.scene.drawing import Layers
 
 
@@ -23,12 +24,13 @@ class Workbench(QObject):
         self.document = Document(self)
         self.planning = Planning(self.document)
         self.layers = Layers()
-        self.clock = Clock(self, lambda: self.document.is_previewing or not self.planning.flown_is_current)
+        self.clock = Clock(self, lambda: self.document.is_previewing or not self.planning.flown.is_current)
         self.clock.changed.connect(self.redraw)
         self.file_lane, self.export_lane, self.analysis_lane = Lane(self), Lane(self), Lane(self)
         for signal in (self.document.changed, self.document.selected, self.planning.updated, self.layers_changed):
             signal.connect(self.changed)
         self.changed.connect(self.redraw)
+        self.reach: Extra[Reach | None] = Extra(self.planning)
 
     @property
     def lanes(self) -> tuple[Lane, ...]:

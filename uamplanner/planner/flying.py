@@ -35,7 +35,9 @@ def fly_with(planner: Planner, scenario: Scenario, progress: Progress) -> PlanRe
 
     def replan(flights: list[Flight], time_s: float) -> None:
         started_s = time.perf_counter()
-        routers = planner.routers(situation, flights, situation.conditions_at(time_s), progress)
+        routers = planner.routers(
+            situation, (flight.objective for flight in flights), situation.conditions_at(time_s), progress
+        )
         repricing_ms = 1000 * (time.perf_counter() - started_s)
         for_each_by_destination(lambda f: fleet[f].replan(routers[f.objective], repricing_ms), flights, situation)
 

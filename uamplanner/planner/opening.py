@@ -13,7 +13,6 @@ from uamplanner.city.city import City
 from uamplanner.city.settings import CitySettings
 from uamplanner.formats.cities.load import CityReport
 from uamplanner.planner.planner import Planner
-from uamplanner.planner.situation import Situation
 from uamplanner.scenario.scenario import Scenario
 
 # A new scenario's map stays about this small, so that the first route comes at once.
@@ -31,7 +30,6 @@ class Opened:
 def open_scenario(scenario: Scenario, progress: Progress) -> Opened:
     planner = Planner()
     city, report = planner.city(scenario, progress)
-    Situation(scenario, city).check()
     return Opened(scenario, planner, city, report)
 
 

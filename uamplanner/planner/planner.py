@@ -1,7 +1,9 @@
 """Plans scenario after scenario, keeping whatever an edit did not touch."""
 
+import copy
 import math
-from collections.abc import Callable, Hashable, Sequence
+from collections.abc import Callable, Hashable, Iterable, Sequence
+from dataclasses import replace
 from pathlib import Path
 from typing import Generic, TypeVar
 
@@ -10,6 +12,7 @@ from uamplanner.airspace.free_space import FreeSpaceMap, build_map
 from uamplanner.base.arrays import map_on_cores
 from uamplanner.base.files import check_readable
 from uamplanner.base.progress import Progress
+from uamplanner.city.amendments import amend
 from uamplanner.city.city import City
 from uamplanner.formats.cities.load import CityReport, load_city
 from uamplanner.planner.results import FlightResult, PlanResult
@@ -20,6 +23,8 @@ from uamplanner.routing.route import Route, find_route
 from uamplanner.routing.router import Router
 from uamplanner.routing.trajectory import Trajectory
 from uamplanner.scenario.scenario import Flight, Scenario
+
+CITY_CHANGED = "The city's buildings have changed since the scenario was saved. Check its skyports and routes."
 
 Value = TypeVar("Value")
 
@@ -41,7 +46,8 @@ class Planner:
     """A result depends on its scenario alone, never on what was planned before. Use from one thread at a time."""
 
     def __init__(self) -> None:
-        self._city: Latest[tuple[City, CityReport]] = Latest()
+        self._read: Latest[tuple[City, CityReport]] = Latest()
+        self._amended: Latest[tuple[City, list[str]]] = Latest()
         self._airspace: Latest[Airspace] = Latest()
         self._map: Latest[tuple[FreeSpaceMap, dict[Objective, Router]]] = Latest()
         self._flights: tuple[Latest[dict[Hashable, FlightResult]], ...] = Latest(), Latest()  # forecast, take-off
@@ -50,14 +56,27 @@ class Planner:
         progress.report("Reading the city")
         check_readable(Path(scenario.city.file))
         stamp = Path(scenario.city.file).stat()
-        return self._city.get((scenario.city, stamp.st_mtime_ns, stamp.st_size), lambda: load_city(scenario.city))
+        read, report = self._read.get(
+            (scenario.city, stamp.st_mtime_ns, stamp.st_size), lambda: load_city(scenario.city)
+        )
+        Situation(scenario, read).check()
+        amendments = read, scenario.height_corrections, scenario.structures
+        city, warnings = self._amended.get(amendments, lambda: amend(*amendments))
+        if scenario.city_fingerprint not in (None, read.fingerprint):
+            warnings = [CITY_CHANGED, *warnings]
+        return city, replace(report, warnings=(*warnings, *report.warnings))
+
+    def sibling(self) -> "Planner":
+        """Return a planner that starts with this one's city, and is independent of it from then on."""
+        other = Planner()
+        other._read, other._amended = copy.copy(self._read), copy.copy(self._amended)
+        return other
 
     def plan(self, scenario: Scenario, progress: Progress | None = None, *, to_fly: bool = False) -> PlanResult:
         """`to_fly` avoids only the zones that are closed at take-off, since the others will be met by replanning."""
         progress = progress or Progress()
         city, report = self.city(scenario, progress)
         situation = Situation(scenario, city)
-        situation.check()
         space, _ = self._space(situation, progress)
         conditions = situation.at_take_off if to_fly else situation.forecast
         known = self._flights[conditions != situation.forecast].get((space, conditions), dict)
@@ -67,7 +86,7 @@ class Planner:
 
         wanted = [flight for flight in scenario.flights if key(flight) not in known]
         progress.report("Pricing the legs in the wind")
-        routers = self.routers(situation, wanted, conditions, progress)
+        routers = self.routers(situation, (flight.objective for flight in wanted), conditions, progress)
 
         def plan_one(flight: Flight) -> None:
             progress.report("Finding routes", sum(key(each) in known for each in wanted) / len(wanted))
@@ -81,11 +100,11 @@ class Planner:
         return PlanResult(scenario, space, flights, report.warnings)
 
     def routers(
-        self, situation: Situation, flights: Sequence[Flight], conditions: Conditions, progress: Progress
+        self, situation: Situation, objectives: Iterable[Objective], conditions: Conditions, progress: Progress
     ) -> dict[Objective, Router]:
-        """Return routers for the flights' objectives, set to the conditions."""
+        """Return routers for the objectives, set to the conditions."""
         space, routers = self._space(situation, progress)
-        for objective in {flight.objective for flight in flights}:
+        for objective in set(objectives):
             if objective not in routers:
                 routers[objective] = Router(space, objective, conditions)
             routers[objective].set_conditions(conditions)

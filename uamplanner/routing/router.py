@@ -9,7 +9,7 @@ from uamplanner.airspace.free_space import FreeSpaceMap
 from uamplanner.base.arrays import Floats, Indices, map_on_cores, slices
 from uamplanner.base.jit import kernel
 from uamplanner.graph.dijkstra import NO_ARC, Labels, Terminals
-from uamplanner.graph.graph import Incoming, Outgoing, incoming, outgoing
+from uamplanner.graph.graph import Graph, Incoming, Outgoing, incoming, outgoing
 from uamplanner.graph.search import ArcCosts, Search
 from uamplanner.routing.access import Access, column_access
 from uamplanner.routing.costs import Conditions, Objective, reprice
@@ -85,6 +85,16 @@ class Router:
         head = [start.point] if start.column_top_m is None else [start.point, start.gates[link]]
         points = np.vstack([*head, self.space.points[nodes[:count]], tree.access.gates[last_link], destination])
         return GraphPath(points, float(totals[link]), start, tree)
+
+    def costs_from(self, start: Access) -> Floats:
+        """Return the cost of reaching each node from a start."""
+        onward = incoming(self.space.reversed_graph)
+        forward = Graph(Outgoing(onward.first, self.space.arcs[0][onward.slots], onward.tails))
+        search = Search(
+            forward, ArcCosts(self.costs.values[onward.slots]), Terminals(start.nodes, start.leaving_costs(self.model))
+        )
+        search.grow()
+        return search.labels.distances
 
     def tree_to(self, destination: Floats) -> DestinationTree:
         """Return the destination's tree, up to date with the costs."""

@@ -9,6 +9,8 @@ from typing import Any, NamedTuple
 from uamplanner.base.settings import Position, Settings
 from uamplanner.scenario.scenario import Flight, Scenario, Skyport
 
+BUILDING = "building"  # the kind of a selected building, which belongs to the city and not to the scenario
+
 
 class Item(NamedTuple):
     """`kind` is a dotted path from the scenario; `row` picks one entry where that is a list."""

@@ -8,6 +8,7 @@ from pydantic import Field, model_validator
 
 from uamplanner.airspace.settings import AirspaceSettings
 from uamplanner.base.settings import Name, Number, Position, Settings
+from uamplanner.city.amendments import HeightCorrection, Structure
 from uamplanner.city.settings import CitySettings
 from uamplanner.city.zone import Zone
 from uamplanner.flight.vehicle import VehicleSettings
@@ -55,6 +56,9 @@ class Scenario(Settings):
     wind_changes: tuple[WindChange, ...] = ()
     flights: tuple[Flight, ...] = ()
     landing_sites: tuple[LandingSite, ...] = ()
+    structures: tuple[Structure, ...] = ()
+    height_corrections: tuple[HeightCorrection, ...] = ()
+    city_fingerprint: str | None = None  # of the buildings when it was saved
 
     @model_validator(mode="after")
     def _check_names(self) -> Self:
@@ -81,5 +85,7 @@ class Scenario(Settings):
         yield from ((f"skyport {skyport.name!r}", skyport.position) for skyport in self.skyports)
         yield from ((f"landing site {site.name!r}", site.position) for site in self.landing_sites)
         yield from ((f"zone {zone.name!r}", corner) for zone in self.zones for corner in zone.outline)
+        yield from ((f"structure {each.name!r}", corner) for each in self.structures for corner in each.outline)
+        yield from (("a height correction", each.position) for each in self.height_corrections)
         yield from (("a wind patch", patch.centre) for patch in self.wind.patches)
         yield from (("a wind change", change.centre) for change in self.wind_changes if change.centre is not None)

@@ -10,7 +10,7 @@ from PySide6.QtCore import QPointF, QRectF, Qt
 from PySide6.QtGui import QPainter
 
 from uamplanner.base.arrays import Floats
-from uamplanner.scene.overlay import round_length
+from uamplanner.base.scales import round_down
 from uamplanner.scene.painting import font, pen, polyline, tint, write
 from uamplanner.scene.palette import Palette
 
@@ -35,13 +35,13 @@ class Axes:
         painter, box, faint = self.painter, self.box, self.palette.faint_ink
         painter.setRenderHint(QPainter.RenderHint.Antialiasing)
         painter.setFont(font(11))
-        write(painter, box.left(), box.top() - 10, title, faint, most_px=box.width())
+        write(painter, box.left() - 24, box.top() - 14, title, faint, most_px=box.width() + 40)
         for value in _ticks(*self.y_range, box.height() / 26):
             y = self.pixels(0, value)[0, 1]
             painter.setPen(pen(faint, 1, 0.18))
             painter.drawLine(QPointF(box.left(), y), QPointF(box.right(), y))
             write(painter, box.left() - 6, y, y_label(value), faint, align=1)
-        for value in _ticks(*self.x_range, box.width() / 85) if x_label else ():
+        for value in _ticks(*self.x_range, box.width() / 60) if x_label else ():
             assert x_label is not None
             write(painter, self.pixels(value, 0)[0, 0], box.bottom() + 11, x_label(value), faint, align=0.5)
 
@@ -70,5 +70,5 @@ class Axes:
 def _ticks(low: float, high: float, most: float) -> list[float]:
     if high <= low:
         return [low]
-    step = round_length(2.5 * (high - low) / max(most, 2))
+    step = round_down(2.5 * (high - low) / max(most, 2))
     return [index * step for index in range(math.ceil(low / step), math.floor(high / step + 1e-9) + 1)]

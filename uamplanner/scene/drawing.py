@@ -42,6 +42,7 @@ class Line:
     width_px: float = 3.5
     opacity: float = 1.0
     item: Item | None = None
+    level: int = 0  # a higher one is painted later; within a level, wider lines are
 
 
 @dataclass(frozen=True, eq=False)

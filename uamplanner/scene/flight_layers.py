@@ -6,7 +6,7 @@ from uamplanner.planner.results import FlownFlight, PlanResult
 from uamplanner.planner.situation import Situation
 from uamplanner.scenario.items import Item
 from uamplanner.scene.drawing import Drawing, Key, Layers, Line, Marker
-from uamplanner.scene.result_layers import STALE_OPACITY, draw_failure
+from uamplanner.scene.result_layers import STALE_OPACITY, draw_failure, draw_plan
 from uamplanner.scene.scenario_layers import draw_scenario, draw_wind, forecast_patches
 
 _MOST_ABANDONED = 3
@@ -14,6 +14,13 @@ _MOST_ABANDONED = 3
 
 def duration_s(result: PlanResult) -> float:
     return max((flight.time_s or 0.0 for flight in result.flights), default=0.0)
+
+
+def draw_result(result: PlanResult, layers: Layers) -> Drawing:
+    """Draw a plan, or flights as they ended."""
+    if any(isinstance(flight, FlownFlight) for flight in result.flights):
+        return draw_moment(result, layers, duration_s(result))
+    return draw_plan(result, layers)
 
 
 def draw_moment(result: PlanResult, layers: Layers, time_s: float) -> Drawing:
@@ -60,6 +67,10 @@ def draw_flown(
             width_px = 5.0 if item == selection else 3.8
             drawing.lines.append(Line(flight.flown.until(time_s).points, colour, "route", width_px, opacity, item))
         drawing.add_key(Key(flight.name, colour))
-    if result.flights:
-        drawing.legend += [Key("Still to fly", palette.ink, "solid"), Key("Planned", palette.ink, "dotted")]
-        drawing.legend.append(Key("Abandoned", palette.faint_ink, "dashed"))
+    styles = {line.style for line in drawing.lines}
+    keys = (
+        Key("Still to fly", palette.ink, "solid"),
+        Key("Planned", palette.ink, "dotted"),
+        Key("Abandoned", palette.faint_ink, "dashed"),
+    )
+    drawing.legend += [key for key in keys if key.style in styles]

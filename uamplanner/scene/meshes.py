@@ -107,6 +107,7 @@ def building_meshes(city: City, palette: Palette, *, by_height: bool) -> tuple[M
     if by_height:
         colours = ramp(palette.by_height, city.heights_m / city.heights_m.max(initial=1))
     colours[city.height_assumed] = rgb(palette.assumed_height)
+    colours[len(city.unamended) :] = rgb(palette.planned_structure)
     # Shade is bluish, as under a clear sky.
     shaded = colours[solid.owners] * solid.light[:, None] ** [1.0, 0.93, 0.8]
     buildings = Mesh(solid.points, shaded, solid.triangles)

@@ -7,6 +7,7 @@ import numpy as np
 from PySide6.QtCore import QPointF, QRectF
 from PySide6.QtGui import QPainter
 
+from uamplanner.base.scales import round_down
 from uamplanner.scene.camera import MapCamera
 from uamplanner.scene.drawing import Drawing
 from uamplanner.scene.lines import paint_arrows, paint_line
@@ -32,7 +33,7 @@ def paint_overlay(painter: QPainter, drawing: Drawing, camera: MapCamera, furnit
     painter.setRenderHints(QPainter.RenderHint.Antialiasing | QPainter.RenderHint.TextAntialiasing)
     for arrows in drawing.arrows:
         paint_arrows(painter, arrows, drawing.layers.palette.wind, camera)
-    for line in sorted(drawing.lines, key=lambda line: line.width_px):
+    for line in sorted(drawing.lines, key=lambda line: (line.level, line.width_px)):
         paint_line(painter, line, drawing, camera)
     taken = []
     if furniture.title:
@@ -83,14 +84,8 @@ def _paint_legend(painter: QPainter, drawing: Drawing, camera: MapCamera) -> QRe
     return box
 
 
-def round_length(at_most: float) -> float:
-    """Return the largest of 1, 2 or 5 times a power of ten that is within a limit."""
-    power = 10.0 ** math.floor(math.log10(at_most))
-    return max(step * power for step in (1, 2, 5) if step * power <= at_most * (1 + 1e-9))
-
-
 def _paint_scale_bar(painter: QPainter, drawing: Drawing, camera: MapCamera) -> QRectF:
-    palette, length_m = drawing.layers.palette, round_length(130 * camera.metres_per_pixel)
+    palette, length_m = drawing.layers.palette, round_down(130 * camera.metres_per_pixel)
     bar_px = length_m / camera.metres_per_pixel
     text = f"{length_m / 1000:g} km" if length_m >= 1000 else f"{length_m:g} m"
     painter.setFont(font(11))

@@ -40,6 +40,7 @@ def font(size_px: int = 12, *, bold: bool = False) -> QFont:
     made.setPixelSize(size_px)
     made.setWeight(QFont.Weight.DemiBold if bold else QFont.Weight.Normal)
     made.setHintingPreference(QFont.HintingPreference.PreferNoHinting)  # so that widths scale with the picture
+    made.setFeature(QFont.Tag("liga"), 0)  # so that a PDF's words can be searched
     return made
 
 

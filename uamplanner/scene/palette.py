@@ -27,6 +27,7 @@ class Palette:
     wind: str
     site: str
     by_height: tuple[str, ...] = ("#f4f1de", "#bfdcc4", "#7fb9c4", "#5b86b8", "#5c4d9b")
+    reach: tuple[str, ...] = ("#fde725", "#7ad151", "#22a884", "#2a788e", "#414487", "#440154")
 
     def route(self, index: int) -> str:
         return self.routes[index % len(self.routes)]

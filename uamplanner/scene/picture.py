@@ -6,7 +6,7 @@ import sys
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass, replace
 from pathlib import Path
-from typing import Literal
+from typing import Literal, get_args
 
 import numpy as np
 import pyvista as pv
@@ -14,7 +14,6 @@ from PySide6.QtCore import QBuffer, Qt
 from PySide6.QtGui import QImage, QImageWriter, QPainter
 
 from uamplanner.base.errors import InputError
-from uamplanner.base.files import write_atomically
 from uamplanner.base.progress import Progress
 from uamplanner.scene.camera import MapCamera
 from uamplanner.scene.drawing import Drawing
@@ -23,8 +22,9 @@ from uamplanner.scene.painting import ensure_fonts
 from uamplanner.scene.stage import Stage
 
 View = Literal["oblique", "plan", "side"]
+VIEWS: tuple[View, ...] = get_args(View)
 LARGEST_SIDE_PX, SMALLEST_SIDE_PX = 8192, 200
-_FORMATS = {".png": "png", ".jpg": "jpeg", ".jpeg": "jpeg"}
+FORMATS = {".png": "png", ".jpg": "jpeg", ".jpeg": "jpeg"}
 # Every picture is laid out at about this many pixels and then scaled, so lines and labels grow with it.
 _LAYOUT_AREA_PX = 1360 * 765
 _SUPERSAMPLE_BELOW_PX = 3000
@@ -35,6 +35,7 @@ class Shot:
     size_px: tuple[int, int] = (1920, 1080)
     view: View | MapCamera = "oblique"
     furniture: Furniture = Furniture()  # noqa: RUF009 (it is frozen)
+    scale: float | None = None  # of lines and labels; left out, they grow with the picture
 
     def __post_init__(self) -> None:
         if not SMALLEST_SIDE_PX <= min(self.size_px) <= max(self.size_px) <= LARGEST_SIDE_PX:
@@ -42,7 +43,7 @@ class Shot:
 
     def camera(self, drawing: Drawing) -> MapCamera:
         width_px, height_px = self.size_px
-        scale = max((width_px * height_px / _LAYOUT_AREA_PX) ** 0.5, min(1.0, width_px / 640))
+        scale = self.scale or max((width_px * height_px / _LAYOUT_AREA_PX) ** 0.5, min(1.0, width_px / 640))
         layout_px = width_px / scale, height_px / scale
         if isinstance(self.view, MapCamera):
             # A picture narrower than the view steps back, so that nothing in the view is lost.
@@ -58,7 +59,7 @@ class Shot:
 
 
 @contextlib.contextmanager
-def studio(shot: Shot, camera: MapCamera) -> Iterator[Callable[[Drawing], QImage]]:
+def studio(shot: Shot, camera: MapCamera) -> Iterator[Callable[[Drawing, Furniture], QImage]]:
     """Provide a function that pictures drawings, all from the same place."""
     ensure_fonts()
     if sys.platform == "linux" and not os.environ.get("DISPLAY"):
@@ -71,7 +72,7 @@ def studio(shot: Shot, camera: MapCamera) -> Iterator[Callable[[Drawing], QImage
         stage, backdrop = Stage(plotter, max(0.55 * scale * samples, 1)), QImage()
         stage.aim(camera)
 
-        def picture(drawing: Drawing) -> QImage:
+        def picture(drawing: Drawing, furniture: Furniture) -> QImage:
             nonlocal backdrop
             if stage.show(drawing):
                 plotter.render()
@@ -85,7 +86,7 @@ def studio(shot: Shot, camera: MapCamera) -> Iterator[Callable[[Drawing], QImage
             image = backdrop.copy()
             with QPainter(image) as painter:
                 painter.scale(scale, scale)
-                paint_overlay(painter, drawing, camera, shot.furniture)
+                paint_overlay(painter, drawing, camera, furniture)
             return image
 
         try:
@@ -96,13 +97,13 @@ def studio(shot: Shot, camera: MapCamera) -> Iterator[Callable[[Drawing], QImage
 
 def render(drawing: Drawing, shot: Shot) -> QImage:
     with studio(shot, shot.camera(drawing)) as picture:
-        return picture(drawing)
+        return picture(drawing, shot.furniture)
 
 
 def picture_format(path: Path) -> str:
-    if path.suffix.lower() not in _FORMATS:
-        raise InputError(f"{path}: a picture's name must end in {', '.join(_FORMATS)}.")
-    return _FORMATS[path.suffix.lower()]
+    if path.suffix.lower() not in FORMATS:
+        raise InputError(f"{path}: a picture's name must end in {', '.join(FORMATS)}.")
+    return FORMATS[path.suffix.lower()]
 
 
 def encode(image: QImage, kind: str = "png") -> bytes:
@@ -117,7 +118,3 @@ def encode(image: QImage, kind: str = "png") -> bytes:
 def picture_bytes(drawing: Drawing, shot: Shot, kind: str, progress: Progress) -> bytes:
     progress.report("Drawing the picture")
     return encode(render(drawing, shot), kind)
-
-
-def save_picture(drawing: Drawing, shot: Shot, path: Path) -> None:
-    write_atomically(path, picture_bytes(drawing, shot, picture_format(path), Progress()))

@@ -9,23 +9,25 @@ from uamplanner.airspace.airspace import Airspace
 from uamplanner.airspace.free_space import FreeSpaceMap
 from uamplanner.base.arrays import Floats
 from uamplanner.base.units import show_duration
+from uamplanner.planner.reach import Reach
 from uamplanner.planner.results import FlightResult, PlanResult
 from uamplanner.planner.situation import Situation
 from uamplanner.scenario.items import Item
 from uamplanner.scene.drawing import Drawing, Key, Layers, Line, Marker
-from uamplanner.scene.meshes import Mesh, extrude
+from uamplanner.scene.meshes import Mesh, extrude, flat
+from uamplanner.scene.palette import Palette
 from uamplanner.scene.scenario_layers import draw_scenario, draw_wind, forecast_patches
 
 STALE_OPACITY = 0.35
 _MOST_ARCS_DRAWN = 400_000
 
 
-def draw_plan(result: PlanResult, layers: Layers, selection: Item | None = None) -> Drawing:
+def draw_plan(result: PlanResult, layers: Layers) -> Drawing:
     situation = Situation(result.scenario, result.city)
     drawing = draw_scenario(situation, layers)
     draw_wind(drawing, situation, situation.forecast.wind, forecast_patches(situation), None)
     draw_map(drawing, result.map)
-    draw_routes(drawing, result, selection)
+    draw_routes(drawing, result, Item("flights", 0) if len(result.flights) == 1 else None)
     return drawing
 
 
@@ -88,6 +90,20 @@ def draw_map(drawing: Drawing, space: FreeSpaceMap) -> None:
         drawing.add_key(
             Key(f"Free space at {layers.units.height.show(heights_m[layer])}", layers.palette.accent, "solid")
         )
+
+
+def draw_reach(drawing: Drawing, reach: Reach) -> None:
+    for (limit, _), mesh in zip(reach.bands, _reach_meshes(reach, drawing.layers.palette), strict=True):
+        drawing.meshes.append(mesh)
+        within = show_duration(limit) if reach.objective == "time" else f"{limit:g}% of the battery"
+        drawing.add_key(Key(f"Within {within} of {reach.origin}", str(mesh.colour), "area"))
+
+
+@functools.lru_cache(maxsize=1)
+def _reach_meshes(reach: Reach, palette: Palette) -> list[Mesh]:
+    return [
+        flat([area], reach.z_m, colour, 0.42) for (_, area), colour in zip(reach.bands, palette.reach, strict=False)
+    ]
 
 
 @functools.lru_cache(maxsize=1)

@@ -6,7 +6,8 @@ import shapely
 from uamplanner.base.arrays import Floats
 from uamplanner.flight.wind import LocalWind, Square
 from uamplanner.planner.situation import Situation
-from uamplanner.scenario.items import Item
+from uamplanner.scenario import items
+from uamplanner.scenario.items import BUILDING, Item
 from uamplanner.scene.drawing import Arrows, Drawing, Key, Layers, Line, Marker
 from uamplanner.scene.meshes import building_meshes, glass_prism, ground_meshes
 
@@ -34,6 +35,10 @@ def draw_scenario(
         drawing.markers.append(
             Marker(place.point, "skyport", palette.ink, place.name, item, selected=item == selection)
         )
+    for row, site in enumerate(situation.scenario.landing_sites):
+        item, point = Item("landing_sites", row), city.surface_point(city.frame.to_local(site.position))
+        drawing.markers.append(Marker(point, "site", palette.site, site.name, item, selected=item == selection))
+    _draw_amendments(drawing, situation, selection)
     if layers.zones:
         _draw_zones(drawing, situation, selection, time_s)
     return drawing
@@ -43,6 +48,25 @@ def shown_top_m(situation: Situation) -> float:
     """The height to which things with no top of their own are drawn."""
     limits = situation.scenario.airspace
     return limits.ceiling_m or max(limits.floor_m, situation.city.tops_m.max(initial=0) + limits.clearance_vertical_m)
+
+
+def _draw_amendments(drawing: Drawing, situation: Situation, selection: Item | None) -> None:
+    city, palette = situation.city, drawing.layers.palette
+    for row, structure in enumerate(situation.scenario.structures):
+        item, corners = Item("structures", row), at_height(city.frame.to_local(structure.outline), structure.height_m)
+        drawing.markers.append(
+            Marker(corners.mean(axis=0), "label", palette.routes[5], structure.name, item, selected=item == selection)
+        )
+        drawing.add_key(Key("Planned structure", palette.planned_structure, "area"))
+        if item == selection:
+            draw_handles(drawing, corners, item)
+    building = selection.row if selection and selection.kind == BUILDING else None
+    if selection and selection.kind == "height_corrections" and selection.row is not None:
+        building = city.unamended.building_at(city.frame.to_local(items.get(situation.scenario, selection).position))
+    if building is not None and building < len(city):
+        drawing.meshes += glass_prism(
+            city.footprints[building].buffer(0.3, quad_segs=1), 0.0, city.tops_m[building] + 0.3, palette.accent, 0.35
+        )
 
 
 def _draw_zones(drawing: Drawing, situation: Situation, selection: Item | None, time_s: float | None) -> None:

@@ -41,14 +41,14 @@ class Stage:
             actor.visibility = shown or not mesh.is_detail
 
     def aim(self, view: MapCamera) -> None:
-        camera = self._plotter.renderer.GetActiveCamera()
+        camera = self._plotter.renderer.camera
         # Without perspective the eye's distance does not show, so keep it clear of the towers.
         back_m = 20_000.0 if view.parallel else 0.0
         camera.SetPosition(*(view.eye - back_m * view.axes[2]))
         camera.SetFocalPoint(*view.focus)
         camera.SetViewUp(*view.axes[1])
         camera.SetViewAngle(FIELD_OF_VIEW_DEG)
-        camera.SetParallelProjection(view.parallel)
+        camera.parallel_projection = view.parallel
         camera.SetParallelScale(view.metres_per_pixel * view.size_px[1] / 2)
         camera.SetClippingRange(view.distance_m / 25, 4 * view.distance_m + 40_000)
         self._plotter.renderer.camera_set = True

@@ -13,6 +13,7 @@ from uamplanner.gui.panels.panel import Panel
 from uamplanner.gui.theme import icon
 from uamplanner.gui.widgets import Table, button, column, label, row
 from uamplanner.gui.workbench import Workbench
+from uamplanner.planner.flying import fly_with
 from uamplanner.planner.situation import Situation
 from uamplanner.planner.summary import REPLAN_HEADERS, flight_log, flight_notes
 from uamplanner.scenario import items
@@ -57,29 +58,29 @@ class OnlinePanel(Panel):
         clock.changed.connect(self._show_time)
 
     def showEvent(self, event: QShowEvent) -> None:
-        self.planning.want_flown(True)
+        self.planning.flown.want(None, fly_with)
         super().showEvent(event)
 
     def hideEvent(self, event: QHideEvent) -> None:
-        self.planning.want_flown(False)
+        self.planning.flown.drop()
         self._clock.play(False)
 
     def refresh(self) -> None:
-        flown = self.planning.flown
+        flown = self.planning.flown.value
         self._log, self._passed = flight_log(flown) if flown else [], -1
         notes = [flight_notes(flight) for flight in flown.flights] if flown else []
         rows = [[*cells, "" if cells[-1] else notes[flight]] for _, flight, cells in self._log]
         self.table.set_rows(rows, [self.bench.layers.palette.route(flight) for _, flight, _ in self._log])
-        self.table.setEnabled(self.planning.flown_is_current)
+        self.table.setEnabled(self.planning.flown.is_current)
         if flown:
             self._clock.end_s = duration_s(flown)
         self._show_time()
 
     def draw(self, drawing: Drawing, situation: Situation) -> None:
         draw_wind_at(drawing, situation, self._clock.time_s, self.document.selection)
-        if flown := self.planning.flown:
+        if flown := self.planning.flown.value:
             draw_flown(
-                drawing, flown, self._clock.time_s, self.document.selection, stale=not self.planning.flown_is_current
+                drawing, flown, self._clock.time_s, self.document.selection, stale=not self.planning.flown.is_current
             )
 
     def _show_time(self) -> None:

@@ -1,0 +1,40 @@
+from PIL import Image
+from pypdf import PdfReader
+from PySide6.QtWidgets import QApplication
+
+
+def test_a_picture_with_a_chosen_view_size_and_title(app, tmp_path):
+    def fill_in(dialog):
+        app.choose(dialog.view, "Plan")
+        app.choose(dialog.preset, "A4 at 300 dpi")
+        app.type(dialog.heading, "Harbour", enter=False)
+        app.press("Legend", dialog)
+        app.press("Save…", dialog)
+
+    app.answering(fill_in, tmp_path / "plan.jpg")
+    app.press("Picture")
+    app.settle()
+    with Image.open(tmp_path / "plan.jpg") as picture:
+        assert (picture.format, picture.size) == ("JPEG", (3508, 2480))
+        assert picture.convert("L").crop((40, 40, 400, 150)).getextrema()[0] < 60  # the title's ink
+        assert picture.convert("L").crop((40, 2350, 400, 2440)).getextrema()[0] > 200  # and no legend
+
+
+def test_copying_to_the_clipboard(app):
+    app.menu("Copy the view")
+    assert QApplication.clipboard().image().size() == app.view.size()
+    app.answering("Copy")
+    app.press("Picture")
+    app.settle()
+    assert QApplication.clipboard().image().width() == 1920
+
+
+def test_a_briefing_and_an_animation_asked_for_together_both_arrive(app, tmp_path):
+    app.answering(tmp_path / "brief")
+    app.menu("Export briefing")
+    app.answering(tmp_path / "film")
+    app.menu("Export animation")
+    app.settle()
+    assert len(PdfReader(tmp_path / "brief.pdf").pages) == 1
+    with Image.open(tmp_path / "film.gif") as film:
+        assert film.n_frames > 40

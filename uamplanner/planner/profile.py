@@ -1,0 +1,70 @@
+"""A flight seen from the side: what lies beneath it, and how it goes along the way."""
+
+import functools
+from dataclasses import dataclass
+
+import numpy as np
+import shapely
+
+from uamplanner.base.arrays import Floats, Shapes
+from uamplanner.city.city import City
+from uamplanner.city.zone import Volume
+from uamplanner.planner.results import FlightResult, PlanResult
+from uamplanner.planner.situation import Situation
+from uamplanner.routing.trajectory import Trajectory
+
+BESIDE_M = 30.0
+_STRIPS = 500
+
+
+@dataclass(frozen=True, eq=False)
+class Profile:
+    """Distances are over the ground. The skylines and the zones have a value for each strip between two stations."""
+
+    flight: FlightResult
+    trajectory: Trajectory
+    along_m: Floats  # by point of the trajectory
+    stations_m: Floats
+    beneath_m: Floats
+    beside_m: Floats
+    zones: tuple[tuple[Volume, Floats], ...]  # with 1 for the strips that cross its outline
+    floor_m: float
+    ceiling_m: float | None
+
+    @property
+    def ground_speeds_mps(self) -> Floats:
+        """By leg."""
+        return np.diff(self.along_m) / np.maximum(np.diff(self.trajectory.times_s), 1e-9)
+
+    @property
+    def battery_percent(self) -> Floats:
+        return 100 * (1 - self.trajectory.energies_wh / self.flight.vehicle.battery_wh)
+
+    def time_at(self, along_m: float) -> float:
+        return float(np.interp(along_m, self.along_m, self.trajectory.times_s))
+
+
+@functools.lru_cache(maxsize=1)
+def profile_of(result: PlanResult, flight: FlightResult) -> Profile | None:
+    trajectory, airspace = flight.trajectory, result.map.airspace
+    if trajectory is None or len(trajectory.points) < 2:
+        return None
+    along_m = np.append(0, np.hypot(*np.diff(trajectory.points[:, :2], axis=0).T).cumsum())
+    stations_m = np.union1d(np.linspace(0, max(along_m[-1], 1), _STRIPS + 1), along_m)
+    places = np.column_stack([np.interp(stations_m, along_m, trajectory.points[:, axis]) for axis in (0, 1)])
+    strips = shapely.linestrings(np.stack([places[:-1], places[1:]], axis=1))
+    crossed = (
+        (zone, shapely.intersects(zone.shape, strips) * 1.0) for zone in Situation(result.scenario, result.city).zones
+    )
+    skylines = _skyline_m(result.city, strips, 0), _skyline_m(result.city, strips, BESIDE_M)
+    zones = tuple((zone, inside) for zone, inside in crossed if inside.any())
+    return Profile(
+        flight, trajectory, along_m, stations_m, *skylines, zones, airspace.floor_m, airspace.settings.ceiling_m
+    )
+
+
+def _skyline_m(city: City, strips: Shapes, within_m: float) -> Floats:
+    strip, building = city.index.query(strips, "dwithin", distance=within_m)
+    tops_m = np.zeros(len(strips))
+    np.maximum.at(tops_m, strip, city.tops_m[building])
+    return tops_m

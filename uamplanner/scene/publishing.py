@@ -1,0 +1,55 @@
+"""Everything that can be exported from a result, chosen by the file's extension."""
+
+from dataclasses import dataclass, replace
+from pathlib import Path
+
+from uamplanner.base.errors import InputError
+from uamplanner.base.progress import Progress
+from uamplanner.planner.flying import fly_with
+from uamplanner.planner.planner import Planner
+from uamplanner.planner.results import FlownFlight, PlanResult
+from uamplanner.scenario.scenario import Scenario
+from uamplanner.scene.animation import SIZE_PX, flight_gif
+from uamplanner.scene.briefing import briefing_pdf
+from uamplanner.scene.drawing import Layers
+from uamplanner.scene.flight_layers import draw_result
+from uamplanner.scene.picture import FORMATS, Shot, picture_bytes
+
+SUFFIXES = (*FORMATS, ".pdf", ".gif")
+
+
+@dataclass(frozen=True)
+class Look:
+    layers: Layers
+    shot: Shot
+    size_is_chosen: bool = False
+
+
+def check_suffix(path: Path) -> None:
+    if path.suffix.lower() not in SUFFIXES:
+        raise InputError(
+            f"{path}: the format is chosen by the name's ending, which must be one of {', '.join(SUFFIXES)}."
+        )
+
+
+def publish(result: PlanResult, path: Path, look: Look, progress: Progress) -> bytes:
+    """Return the content of the file."""
+    check_suffix(path)
+    suffix = path.suffix.lower()
+    if suffix in FORMATS:
+        return picture_bytes(draw_result(result, look.layers), look.shot, FORMATS[suffix], progress)
+    if not result.flights:
+        raise InputError(f"{path}: there is no flight to export. Add one first.")
+    if suffix == ".pdf":
+        return briefing_pdf(result, look.layers, progress)
+    flown = result if isinstance(result.flights[0], FlownFlight) else fly_with(Planner(), result.scenario, progress)
+    return flight_gif(
+        flown, look.layers, look.shot if look.size_is_chosen else replace(look.shot, size_px=SIZE_PX), progress
+    )
+
+
+def plan_and_publish(scenario: Scenario, path: Path, look: Look, progress: Progress, *, flown: bool) -> bytes:
+    """For a second process, to which a scenario is far cheaper to send than its map."""
+    return publish(
+        fly_with(Planner(), scenario, progress) if flown else Planner().plan(scenario, progress), path, look, progress
+    )
