@@ -8,6 +8,7 @@ from uamplanner.graph import Graph, ShortestPathTree
 from uamplanner.graph.dijkstra import Terminals
 from uamplanner.graph.graph import outgoing
 from uamplanner.graph.search import ArcCosts, Search
+from uamplanner.graph.tree import METHODS
 
 COSTS = {
     "ties": lambda random, count: random.integers(1, 4, count).astype(float),
@@ -43,8 +44,9 @@ def assert_paths_add_up(tree, tails, heads, costs, nodes):
             assert total == pytest.approx(tree.distances[node], rel=1e-9)
 
 
+@pytest.mark.parametrize("method", [*METHODS, "mixed"])
 @pytest.mark.parametrize("kind", COSTS)
-def test_chains_of_updates_match_networkx(kind):
+def test_chains_of_updates_match_networkx(kind, method):
     for seed in range(4):
         random = np.random.default_rng(seed)
         (tails, heads), node_count = random_arcs(random)
@@ -55,7 +57,44 @@ def test_chains_of_updates_match_networkx(kind):
             assert_paths_add_up(tree, tails, heads, costs, random.integers(node_count, size=3))
             arcs = random.choice(len(tails), random.choice([0, 1, 5, 60]), replace=False)
             costs[arcs] = np.where(random.random(len(arcs)) < 0.15, np.inf, COSTS[kind](random, len(arcs)))
-            tree.update(arcs, costs[arcs])
+            tree.update(arcs, costs[arcs], method=random.choice(METHODS) if method == "mixed" else method)
+
+
+def ladder(length):
+    """Two rails from node 0, with rungs both ways that cost nothing extra to cross."""
+    left, right = np.arange(1, length + 1), np.arange(length + 1, 2 * length + 1)
+    tails = np.concatenate([[0, 0], left[:-1], right[:-1], left[:-1], right[:-1]])
+    heads = np.concatenate([[1, length + 1], left[1:], right[1:], right[1:], left[1:]])
+    return ShortestPathTree(Graph.from_arcs(tails, heads, 2 * length + 1), np.ones(len(tails)), 0)
+
+
+@pytest.mark.parametrize("arc", [0, 1])
+def test_repair_touches_only_the_nodes_whose_distance_changes(arc):
+    tree = ladder(5000)
+    before = tree.distances
+    update = tree.update([arc], [9], method="repair")
+    assert ((tree.distances != before).sum(), update.nodes_touched <= 5) == (1, True)
+
+
+def test_auto_changes_course_when_a_repair_turns_out_large():
+    tree = ladder(5000)
+    assert tree.update([0], [9]).method == "repair"
+    assert tree.update([1], [9]).method == "scratch"
+    assert tree.distances[5000] == 5008
+
+
+def test_primal_dual_reports_its_phases():
+    tree = ladder(50)
+    dearer, cheaper = (tree.update([0, 1], costs, method="primal-dual") for costs in ([9, 9], [3, 2]))
+    assert (dearer.primal_phases, dearer.nodes_touched >= 101, cheaper.primal_phases) == (0, True, 1)
+    assert 0 < cheaper.dual_s + cheaper.primal_s <= cheaper.time_s
+
+
+@pytest.mark.parametrize("method", METHODS)
+def test_the_last_cost_of_a_repeated_arc_counts(method):
+    tree = ShortestPathTree(Graph.from_arcs([1, 0], [2, 1], 3), [1, 5], 0)
+    tree.update([1, 1, 1], [2, 9, 7], method=method)
+    assert tree.distances.tolist() == [0, 7, 8]
 
 
 @pytest.mark.parametrize("kind", COSTS)
@@ -95,6 +134,8 @@ def test_a_bad_cost_is_refused_and_changes_nothing(bad):
     tree = ShortestPathTree(graph, [1, 1], 0)
     with pytest.raises(ValueError, match="negative or NaN"):
         tree.update([0, 1], [5, bad])
+    with pytest.raises(ValueError, match="no method"):
+        tree.update([0], [5], method="magic")
     tree.update([1], [2])
     assert tree.distances.tolist() == [0, 1, 3]
 

@@ -2,6 +2,8 @@ import numpy as np
 import pytest
 from PySide6.QtCore import QPoint, Qt
 
+from uamplanner.gui.study_dialog import StudyDialog
+
 
 def flown(app):
     return app.settle().planning.flown.value.flights[0]
@@ -76,8 +78,6 @@ def test_the_camera_can_follow_the_aircraft(app):
 
 
 def test_the_study_runs_in_the_window_and_saves_its_results(app, tmp_path):
-    from uamplanner.gui.study_dialog import StudyDialog
-
     app.menu("Reoptimization study")
     dialog = app.window.findChild(StudyDialog)
     app.press("Run", dialog)

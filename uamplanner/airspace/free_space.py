@@ -19,7 +19,7 @@ from uamplanner.base.arrays import Floats, Indices, map_on_cores, slices
 from uamplanner.base.errors import InputError
 from uamplanner.base.progress import Progress
 from uamplanner.city.city import Bounds
-from uamplanner.graph.graph import Graph, outgoing
+from uamplanner.graph.graph import Graph, outgoing, reversal
 
 if TYPE_CHECKING:
     import networkx as nx
@@ -98,7 +98,7 @@ def build_map(airspace: Airspace, bounds: Bounds, progress: Progress) -> FreeSpa
     bands = map_on_cores(safe_arcs, slices(len(lattice.nodes) if len(layers_m) else 0, _BAND_ROWS))
     starts, ends = (np.concatenate([np.empty(0, np.int32), *(band[side] for band in bands)]) for side in (0, 1))
     del bands
-    graph = Graph(outgoing(Graph.from_arcs(ends, starts, len(lattice.points))))
+    graph = reversal(starts, ends, len(lattice.points))
     return FreeSpaceMap(airspace, discretization, lattice, graph, time.perf_counter() - started_s)
 
 

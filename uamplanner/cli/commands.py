@@ -97,3 +97,28 @@ def fly(
     from uamplanner.planner.flying import fly_with
 
     run(fly_with, file, flight, Outputs(as_json, image, export, view, size, title))
+
+
+@app.command()
+def study(
+    file: Annotated[Path | None, typer.Argument(metavar="[SCENARIO]", help="The toy city if left out.")] = None,
+    quick: Annotated[bool, typer.Option("--quick", help="One skyport only, in under a minute.")] = False,
+    out: Annotated[Path, typer.Option(metavar="FOLDER", help="Where the CSV files and the profile go.")] = Path(),
+    as_json: AsJson = False,
+) -> None:
+    """Rerun the reoptimization experiments of Fugaro's thesis."""
+    from uamplanner.formats.scenario_file import load_scenario
+    from uamplanner.study.experiments import run_study
+    from uamplanner.study.report import TABLE_HEADERS, make_folder, records, table_rows, write_results
+
+    scenario = load_scenario(file) if file else None
+    make_folder(out)
+    with progress_bar() as progress:
+        results = run_study(scenario, progress, quick=quick)
+    files = [str(path) for path in write_results(results, out)]
+    if as_json:
+        print_json({"trials": records(results), "files": files})
+        return
+    say(f"{results.city}: all methods agree in {len(results.trials)} trials. Times as a share of solving from scratch:")
+    print_table(TABLE_HEADERS, table_rows(results), text_columns=2)
+    say(f"Wrote {', '.join(files)}")

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import functools
 import operator
 from typing import NamedTuple
 
@@ -34,9 +33,10 @@ class Incoming(NamedTuple):
 class Graph:
     """An immutable directed graph; parallel arcs and loops are allowed. Make one with `from_arcs`."""
 
-    def __init__(self, outgoing: Outgoing, arc_in_slot: Indices | None = None) -> None:
-        self._outgoing = outgoing
-        self._arc_in_slot = arc_in_slot  # None where the arcs came sorted
+    def __init__(self, arcs: Outgoing, into: Incoming, slot_of_arc: Indices | None = None) -> None:
+        self._outgoing, self._incoming = arcs, into
+        self._slot_of_arc = slot_of_arc  # None where the arcs came sorted
+        self._max_degree = int(np.diff(arcs.first).max(initial=0))
 
     @classmethod
     def from_arcs(cls, tails: ArrayLike, heads: ArrayLike, node_count: int) -> Graph:
@@ -46,8 +46,12 @@ class Graph:
         tail_ids, head_ids = as_indices(tails, node_count, "tails"), as_indices(heads, node_count, "heads")
         if len(tail_ids) != len(head_ids):
             raise ValueError(f"there are {len(tail_ids)} tails but {len(head_ids)} heads")
-        first, order = sort_by_node(tail_ids, node_count)
-        return cls(Outgoing(first, tail_ids[order], head_ids[order]), order)
+        arcs, slot_of_arc = _sorted_by_tail(tail_ids, head_ids, node_count)
+        in_order = bool((tail_ids[1:] >= tail_ids[:-1]).all())
+        backwards, places = _sorted_by_tail(arcs.heads, arcs.tails, node_count)
+        slots = np.empty_like(places)
+        slots[places] = np.arange(len(places), dtype=np.int32)
+        return cls(arcs, Incoming(backwards.first, backwards.heads, slots), None if in_order else slot_of_arc)
 
     @property
     def node_count(self) -> int:
@@ -57,21 +61,12 @@ class Graph:
     def arc_count(self) -> int:
         return len(self._outgoing.heads)
 
-    @functools.cached_property
-    def _incoming(self) -> Incoming:
-        first, slots = sort_by_node(self._outgoing.heads, self.node_count)
-        return Incoming(first, self._outgoing.tails[slots], slots)
 
-    @functools.cached_property
-    def _max_degree(self) -> int:
-        return int(np.diff(self._outgoing.first).max(initial=0))
-
-    @functools.cached_property
-    def _slot_of_arc(self) -> Indices:
-        slots = np.arange(self.arc_count, dtype=np.int32)
-        if self._arc_in_slot is not None:
-            slots[self._arc_in_slot] = slots.copy()
-        return slots
+def reversal(tails: Indices, heads: Indices, node_count: int) -> Graph:
+    """Make the graph of these arcs turned round. They must be sorted by tail, which makes them its incoming arcs."""
+    arcs, slots = _sorted_by_tail(heads, tails, node_count)
+    first = np.searchsorted(tails, np.arange(node_count + 1, dtype=np.int32)).astype(np.int32)
+    return Graph(arcs, Incoming(first, heads, slots))
 
 
 def outgoing(graph: Graph) -> Outgoing:
@@ -93,20 +88,25 @@ def as_indices(values: ArrayLike, count: int, what: str) -> Indices:
     return np.require(array, np.int32, ["C", "W"])
 
 
-def sort_by_node(nodes: Indices, node_count: int) -> tuple[Indices, Indices]:
-    """Return where each node's run starts, and the stable order that sorts `nodes`."""
-    first, order = np.zeros(node_count + 2, np.int32), np.empty(len(nodes), np.int32)
-    _counting_sort(nodes, first, order)
-    return first[:-1], order
+def _sorted_by_tail(tails: Indices, heads: Indices, node_count: int) -> tuple[Outgoing, Indices]:
+    """Return the arcs in a stable order by tail, and the slot that each went to."""
+    arcs, slots = (
+        Outgoing(np.zeros(node_count + 2, np.int32), np.empty_like(tails), np.empty_like(heads)),
+        np.empty_like(tails),
+    )
+    _counting_sort(tails, heads, arcs, slots)
+    return arcs._replace(first=arcs.first[:-1]), slots
 
 
 @kernel
-def _counting_sort(nodes: Indices, first: Indices, order: Indices) -> None:
-    # Counts start two places up, so that placing the items leaves each run's start where it belongs.
-    for node in nodes:
-        first[node + 2] += 1
+def _counting_sort(tails: Indices, heads: Indices, arcs: Outgoing, slots: Indices) -> None:
+    # Counts start two places up, so that placing the arcs leaves each run's start where it belongs.
+    first = arcs.first
+    for tail in tails:
+        first[tail + 2] += 1
     for node in range(2, len(first)):
         first[node] += first[node - 1]
-    for item in range(len(nodes)):
-        order[first[nodes[item] + 1]] = item
-        first[nodes[item] + 1] += 1
+    for arc in range(len(tails)):
+        slot = first[tails[arc] + 1]
+        arcs.tails[slot], arcs.heads[slot], slots[arc] = tails[arc], heads[arc], slot
+        first[tails[arc] + 1] = slot + 1

@@ -1,24 +1,49 @@
 """The public shortest-path tree."""
 
 import operator
+import time
+from dataclasses import dataclass
+from typing import Literal, get_args
 
 import numpy as np
 from numpy.typing import ArrayLike
 
-from uamplanner.base.arrays import Floats
+from uamplanner.base.arrays import Floats, Indices
 from uamplanner.graph.dijkstra import NO_ARC, Terminals
-from uamplanner.graph.graph import Graph, as_indices, outgoing
+from uamplanner.graph.graph import Graph, as_indices, incoming, outgoing
+from uamplanner.graph.primal_dual import primal_dual
 from uamplanner.graph.search import ArcCosts, Search
+
+Method = Literal["scratch", "primal-dual", "repair", "auto"]
+METHODS: tuple[Method, ...] = get_args(Method)
+
+# `auto` does not try to repair when this share of the arcs has changed, and gives up when this share of the nodes
+# has lost its path. Forgetting a node costs about as much as scanning it, so giving up wastes little.
+_MOST_ARCS_TO_REPAIR, _MOST_NODES_TO_FORGET = 0.02, 0.09
+
+
+@dataclass(frozen=True)
+class Update:
+    """What an update did. The phases are those of the primal-dual method, and zero for the others."""
+
+    method: Method  # the one that finished the work, so never "auto"
+    time_s: float
+    nodes_touched: int
+    dual_s: float = 0.0
+    primal_s: float = 0.0
+    primal_phases: int = 0
 
 
 class ShortestPathTree:
     """Shortest paths from `root`. A cost is zero or more, and infinity closes the arc. The costs are copied."""
 
     def __init__(self, graph: Graph, costs: ArrayLike, root: int) -> None:
-        by_arc = _as_costs(costs, graph.arc_count)
-        by_slot = by_arc.copy() if graph._arc_in_slot is None else by_arc[graph._arc_in_slot]
         roots = Terminals(as_indices([operator.index(root)], graph.node_count, "root"), np.zeros(1))
+        by_arc = _as_costs(costs, graph.arc_count)
+        by_slot = np.empty_like(by_arc)
+        by_slot[slice(None) if graph._slot_of_arc is None else graph._slot_of_arc] = by_arc
         self._search = Search(graph, ArcCosts(by_slot), roots)
+        _check_least(self._search.costs.cheapest)
         self._search.grow()
 
     @property
@@ -37,13 +62,35 @@ class ShortestPathTree:
             path.append(int(tails[parents[path[-1]]]))
         return path[::-1]
 
-    def update(self, arcs: ArrayLike, new_costs: ArrayLike) -> None:
-        """Give the arcs new costs and bring the tree up to date."""
-        graph = self._search.graph
-        slots = graph._slot_of_arc[as_indices(arcs, graph.arc_count, "arcs")]
-        self._search.costs.assign(slots, _as_costs(new_costs, len(slots)))
-        self._search.repair(slots)
-        self._search.grow()
+    def update(self, arcs: ArrayLike, new_costs: ArrayLike, method: Method = "auto") -> Update:
+        """Give the arcs new costs and bring the tree up to date. If an arc is repeated, its last cost counts."""
+        started_s, search, graph = time.perf_counter(), self._search, self._search.graph
+        if method not in METHODS:
+            raise ValueError(f"there is no method {method!r}; choose one of {', '.join(METHODS)}")
+        slots = as_indices(arcs, graph.arc_count, "arcs")
+        slots = slots if graph._slot_of_arc is None else graph._slot_of_arc[slots]
+        costs, touched = _as_costs(new_costs, len(slots)), search.nodes_touched
+        _check_least(costs.min(initial=0))
+        if method == "primal-dual":
+            return self._primal_dual(slots, costs, started_s)
+        search.costs.assign(slots, costs)
+        if method == "scratch" or (method == "auto" and len(slots) > _MOST_ARCS_TO_REPAIR * graph.arc_count):
+            search.restart()
+            method = "scratch"
+        else:
+            budget = None if method == "repair" else int(_MOST_NODES_TO_FORGET * graph.node_count)
+            method = "repair" if search.repair(slots, budget=budget) else "scratch"
+        search.grow()
+        return Update(method, time.perf_counter() - started_s, search.nodes_touched - touched)
+
+    def _primal_dual(self, slots: Indices, costs: Floats, started_s: float) -> Update:
+        search, graph = self._search, self._search.graph
+        slots, last = np.unique(slots[::-1], return_index=True)
+        costs, root = costs[::-1][last], int(search.roots.nodes[0])
+        phases = primal_dual(outgoing(graph), incoming(graph), search.costs.values, search.labels, root, slots, costs)
+        search.costs.assign(slots, costs)  # they are in place, but their bound has to follow
+        time_s = time.perf_counter() - started_s
+        return Update("primal-dual", time_s, phases.scans, phases.dual_s, phases.primal_s, phases.primal_count)
 
 
 def _as_costs(values: ArrayLike, count: int) -> Floats:
@@ -52,6 +99,9 @@ def _as_costs(values: ArrayLike, count: int) -> Floats:
         costs = np.full(count, costs)
     if costs.shape != (count,):
         raise ValueError(f"expected {count} costs, got an array of shape {costs.shape}")
-    if not costs.min(initial=0) >= 0:
-        raise ValueError("a cost is negative or NaN; costs must be zero or more, with infinity to close an arc")
     return costs
+
+
+def _check_least(cost: float) -> None:
+    if not cost >= 0:
+        raise ValueError("a cost is negative or NaN; costs must be zero or more, with infinity to close an arc")

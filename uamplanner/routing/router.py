@@ -9,7 +9,7 @@ from uamplanner.airspace.free_space import FreeSpaceMap
 from uamplanner.base.arrays import Floats, Indices, map_on_cores, slices
 from uamplanner.base.jit import kernel
 from uamplanner.graph.dijkstra import NO_ARC, Labels, Terminals
-from uamplanner.graph.graph import Graph, Incoming, Outgoing, incoming, outgoing
+from uamplanner.graph.graph import Incoming, Outgoing, incoming, outgoing, reversal
 from uamplanner.graph.search import ArcCosts, Search
 from uamplanner.routing.access import Access, column_access
 from uamplanner.routing.costs import Conditions, Objective, reprice
@@ -88,10 +88,10 @@ class Router:
 
     def costs_from(self, start: Access) -> Floats:
         """Return the cost of reaching each node from a start."""
-        onward = incoming(self.space.reversed_graph)
-        forward = Graph(Outgoing(onward.first, self.space.arcs[0][onward.slots], onward.tails))
+        arcs, slots = outgoing(self.space.reversed_graph), incoming(self.space.reversed_graph).slots
+        forward = reversal(arcs.tails, arcs.heads, self.space.node_count)
         search = Search(
-            forward, ArcCosts(self.costs.values[onward.slots]), Terminals(start.nodes, start.leaving_costs(self.model))
+            forward, ArcCosts(self.costs.values[slots]), Terminals(start.nodes, start.leaving_costs(self.model))
         )
         search.grow()
         return search.labels.distances

@@ -1,0 +1,1 @@
+"""The reoptimization experiments of Fugaro's thesis, section 3.3."""
