@@ -110,7 +110,7 @@ def test_a_partly_grown_search_is_exact_where_it_was_asked(kind):
             slots = random.choice(len(tails), 30, replace=False).astype(np.int32)
             costs.assign(slots, COSTS[kind](random, 30))
             root_costs = COSTS[kind](random, 3)
-            search.repair(slots, root_costs, budget=int(random.choice([5, node_count])))
+            search.repair(slots, root_costs, most=random.choice([0.01, 1.0]))
             goal = random.integers(node_count, size=1).astype(np.int32)
             search.grow(Terminals(goal, np.zeros(1)))
             with_roots = [*tails, *[node_count] * 3], [*heads, *roots], [*costs.values, *root_costs]

@@ -10,6 +10,7 @@ from numpy.typing import ArrayLike
 
 from uamplanner.base.arrays import Flags, Floats, Shapes
 from uamplanner.city.frame import Frame
+from uamplanner.city.ground import FLAT, Ground
 
 Bounds = tuple[float, float, float, float]  # west, south, east, north
 
@@ -26,6 +27,8 @@ class City:
     name: str = ""
     credit: str = ""
     scenery: tuple[tuple[str, shapely.Geometry], ...] = ()  # water and parks, which are only drawn
+    elevations_m: Floats | None = None  # of the ground at each building, as the file gives it; NaN where it does not
+    ground: Ground = FLAT
     original: "City | None" = None  # as its file has it, if a planner has amended it
 
     @classmethod

@@ -14,4 +14,8 @@ class CitySettings(Settings):
     crs: str | None = None
     height_field: str | None = None
     height_unit: HeightUnit | None = None
-    ground: Literal["flat"] = "flat"
+    ground: str = Field(default="flat", min_length=1)  # "flat", "buildings", or the path of a GeoTIFF
+
+    @property
+    def ground_file(self) -> str | None:
+        return None if self.ground in ("flat", "buildings") else self.ground

@@ -8,7 +8,7 @@ import typer
 
 from uamplanner.base.errors import InputError
 from uamplanner.base.units import METRIC
-from uamplanner.cli.output import print_json, print_table, say
+from uamplanner.cli.output import print_json, print_table, progress_bar, say
 
 app = typer.Typer(add_completion=False, pretty_exceptions_enable=False, rich_markup_mode=None)
 

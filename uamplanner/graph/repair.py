@@ -13,22 +13,25 @@ from uamplanner.graph.dijkstra import NO_ARC, Labels
 from uamplanner.graph.graph import Incoming, Outgoing
 
 _SUSPECT = -2  # in place of a parent, so that a node waits in line only once
+# The size of a repair is estimated once this share of the nodes has been forgotten.
+_FIRST_LOOK, _SAMPLES = 0.01, 128
+_GOLDEN_RATIO = (1 + 5**0.5) / 2  # its multiples spread evenly, and keep step with no lattice
 
 
 def repair(
-    arcs: Outgoing, into: Incoming, costs: Floats, labels: Labels, slots: Indices, orphans: Indices, budget: int
+    arcs: Outgoing, into: Incoming, costs: Floats, labels: Labels, slots: Indices, orphans: Indices, most: float
 ) -> tuple[Indices, int] | None:
     """Return the new frontier and the number of nodes examined.
 
-    `slots` are the arcs whose cost has changed, and `orphans` are distinct roots that became dearer. Once more
-    than `budget` nodes have forgotten their labels this gives up and returns None, leaving the labels unusable.
+    `slots` are the arcs whose cost has changed, and `orphans` are distinct roots that became dearer. If more
+    than the share `most` of the tree seems lost, this gives up early and returns None, leaving the labels unusable.
     """
     node_count = len(labels.distances)
     forgotten = np.empty(node_count + len(slots), np.int32)
     count, examined = _forget(
-        arcs, into, costs, labels, slots, orphans, budget, np.empty(node_count, np.int32), forgotten
+        arcs, into, costs, labels, slots, orphans, most, np.empty(node_count, np.int32), forgotten
     )
-    if count > budget:
+    if count < 0:
         return None
     return forgotten[: _relabel(arcs, into, costs, labels, slots, forgotten, count)], examined
 
@@ -41,7 +44,7 @@ def _forget(
     labels: Labels,
     slots: Indices,
     orphans: Indices,
-    budget: int,
+    most: float,
     line: Indices,
     forgotten: Indices,
 ) -> tuple[int, int]:
@@ -59,7 +62,12 @@ def _forget(
 
     count = served = front = 0
     back = joined % len(line)
-    while served < joined and count <= budget:
+    next_look = int(_FIRST_LOOK * len(line)) + 1 if most < 1 else -1
+    while served < joined:
+        if count == next_look:
+            if count / len(line) + _share_in_doubt(tails, labels) > most:
+                return -1, served
+            next_look = -1
         node = line[front]
         front, served = front + 1 if front + 1 < len(line) else 0, served + 1
         parents[node] = _equally_good_arc(into, costs, distances, node)
@@ -73,6 +81,23 @@ def _forget(
                 parents[child], line[back] = _SUSPECT, child
                 back, joined = back + 1 if back + 1 < len(line) else 0, joined + 1
     return count, served
+
+
+@step
+def _share_in_doubt(tails: Indices, labels: Labels) -> float:
+    """Estimate the share of the tree that hangs below the nodes in line, by climbing from a sample of nodes."""
+    distances, parents = labels
+    sampled = in_doubt = climbed = 0
+    for sample in range(_SAMPLES):
+        node = int(sample * _GOLDEN_RATIO % 1 * len(parents))
+        if distances[node] == np.inf:
+            continue
+        while parents[node] >= 0:
+            node, climbed = int(tails[parents[node]]), climbed + 1
+        sampled, in_doubt = sampled + 1, in_doubt + (parents[node] == _SUSPECT)
+        if climbed > len(parents) // 2:
+            break  # a deep tree; a rough answer is better than a slow one
+    return in_doubt / max(sampled, 1)
 
 
 @step

@@ -48,19 +48,18 @@ class Search:
         )
         self.nodes_touched += scans
 
-    def repair(self, slots: Indices, root_costs: Floats | None = None, budget: int | None = None) -> bool:
+    def repair(self, slots: Indices, root_costs: Floats | None = None, most: float = 1.0) -> bool:
         """Take in that these arcs have new costs, and perhaps the roots too; `grow` then finishes the work.
 
-        Once more than `budget` nodes have lost their paths, restarts instead and returns False.
+        If more than the share `most` of the tree seems to have lost its paths, restarts instead and returns False.
         """
         if root_costs is not None:
             self.roots = self.roots._replace(costs=root_costs)
         distances, parents = self.labels
         nodes, costs = self.roots
         orphans = nodes[(parents[nodes] == NO_ARC) & (costs > distances[nodes])]
-        budget = self.graph.node_count if budget is None else budget
         mended = repair(
-            outgoing(self.graph), incoming(self.graph), self.costs.values, self.labels, slots, orphans, budget
+            outgoing(self.graph), incoming(self.graph), self.costs.values, self.labels, slots, orphans, most
         )
         if mended is None:
             self.restart()

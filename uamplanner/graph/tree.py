@@ -17,9 +17,9 @@ from uamplanner.graph.search import ArcCosts, Search
 Method = Literal["scratch", "primal-dual", "repair", "auto"]
 METHODS: tuple[Method, ...] = get_args(Method)
 
-# `auto` does not try to repair when this share of the arcs has changed, and gives up when this share of the nodes
-# has lost its path. Forgetting a node costs about as much as scanning it, so giving up wastes little.
-_MOST_ARCS_TO_REPAIR, _MOST_NODES_TO_FORGET = 0.02, 0.09
+# `auto` does not try to repair when this share of the arcs has changed, and gives up when this share of the tree
+# seems lost: mending a node costs three to four times as much as scanning it.
+_MOST_ARCS_TO_REPAIR, _MOST_TO_MEND = 0.02, 0.27
 
 
 @dataclass(frozen=True)
@@ -78,8 +78,7 @@ class ShortestPathTree:
             search.restart()
             method = "scratch"
         else:
-            budget = None if method == "repair" else int(_MOST_NODES_TO_FORGET * graph.node_count)
-            method = "repair" if search.repair(slots, budget=budget) else "scratch"
+            method = "repair" if search.repair(slots, most=1.0 if method == "repair" else _MOST_TO_MEND) else "scratch"
         search.grow()
         return Update(method, time.perf_counter() - started_s, search.nodes_touched - touched)
 

@@ -17,8 +17,8 @@ from uamplanner.routing.costs import Conditions, Objective, reprice
 _TREES_KEPT = 12
 _ARCS_PER_TASK = 1 << 19
 _TIE = 1 + 1e-10
-# Past this share of the nodes, starting again is quicker than repairing.
-_REPAIR_BUDGET = 0.25
+# Past this share of a tree, starting again is quicker: a new tree need only reach to where the aircraft is now.
+_MOST_TO_MEND = 0.15
 
 
 @dataclass(eq=False)
@@ -106,8 +106,7 @@ class Router:
         if tree.unseen is None:
             tree.search.restart(tree.access.arriving_costs(self.model))
         elif tree.unseen:
-            budget = int(_REPAIR_BUDGET * self.space.node_count)
-            tree.search.repair(np.concatenate(tree.unseen), tree.access.arriving_costs(self.model), budget)
+            tree.search.repair(np.concatenate(tree.unseen), tree.access.arriving_costs(self.model), _MOST_TO_MEND)
         tree.unseen = []
         return tree
 

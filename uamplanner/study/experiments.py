@@ -9,7 +9,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from uamplanner.airspace.free_space import FreeSpaceMap
-from uamplanner.base.arrays import Floats
+from uamplanner.base.arrays import Floats, Indices
 from uamplanner.base.bundled import TOY_SAMPLE
 from uamplanner.base.errors import InputError
 from uamplanner.base.progress import Progress
@@ -72,7 +72,8 @@ def run_study(scenario: Scenario | None, progress: Progress, *, quick: bool = Fa
         mergings = ("all",) if quick else ("all", "similar-height")
         variants = [{"building_shape": "box", "layers": "building-heights", "merge_buildings": way} for way in mergings]
     origins = [*dict.fromkeys(flight.origin for flight in scenario.flights)][: 1 if quick else 6]
-    planner, random, trials = Planner(), np.random.default_rng(scenario.airspace.seed), []
+    planner, random = Planner(), np.random.default_rng(scenario.airspace.seed)
+    trials: list[Trial] = []
     situation = Situation(scenario.changed(flights=()), planner.city(scenario, progress)[0])
     common = {"spacing_m": _spacing_m(situation), "ceiling_m": None, "random_targets": "anywhere"}
     instances = list(itertools.product(FAMILIES, variants))
@@ -87,18 +88,10 @@ def run_study(scenario: Scenario | None, progress: Progress, *, quick: bool = Fa
         )
         graph = Graph.from_arcs(*space.arcs, space.node_count)
         for done, origin in enumerate(origins):
-            links = column_access(space, situation.skyports[origin].point).nodes
-            # The thesis's random arcs leave some nodes with no way out.
-            root = next(
-                (
-                    int(node)
-                    for node in links
-                    if np.isfinite(ShortestPathTree(graph, costs, node).distances).mean() > 0.5
-                ),
-                None,
-            )
-            for kind, size, wind, change in _changes(space, costs, random) if root is not None else ():
-                assert root is not None
+            root = _root(graph, costs, column_access(space, situation.skyports[origin].point).nodes)
+            if root is None:
+                continue
+            for kind, size, wind, change in _changes(space, costs, random):
                 progress.report(family.name, (index + done / len(origins)) / len(instances))
                 if not trials:
                     compare_methods(graph, costs, root, change)  # compiles
@@ -125,6 +118,14 @@ def compare_methods(
         if not np.allclose(tree.distances, expected, rtol=1e-12, atol=0):
             raise RuntimeError(f"{method} and {methods[0]} disagree")
     return updates
+
+
+def _root(graph: Graph, costs: Floats, links: Indices) -> int | None:
+    """Return a skyport's first link that reaches most of the map; random arcs leave some nodes with no way out."""
+    reaching = (
+        node for node in links.tolist() if np.isfinite(ShortestPathTree(graph, costs, node).distances).mean() > 0.5
+    )
+    return next(reaching, None)
 
 
 def _spacing_m(situation: Situation) -> float:
