@@ -49,7 +49,7 @@ def info(
     """Describe a city file."""
     from uamplanner.city.settings import CitySettings
     from uamplanner.formats.cities.load import load_city
-    from uamplanner.planner.summary import city_facts, city_rows
+    from uamplanner.formats.cities.report import city_facts, city_rows
 
     if height_unit not in (None, "m", "ft", "floors"):
         raise InputError(f"--height-unit is {height_unit!r}; it must be m, ft or floors.")

@@ -2,11 +2,8 @@
 
 from collections.abc import Callable
 from functools import partial
-from typing import Any
 
 from uamplanner.base.units import METRE, PERCENT, SECOND, Units, show_count, show_duration, show_energy
-from uamplanner.city.city import City
-from uamplanner.formats.cities.load import CityReport
 from uamplanner.planner.results import FlightResult, FlownFlight, PlanResult
 from uamplanner.routing.costs import Objective
 
@@ -38,35 +35,6 @@ def map_size(result: PlanResult) -> str:
     space = result.map
     counts = (space.node_count, "node"), (space.arc_count, "arc"), (len(space.lattice.layers_m), "layer")
     return ", ".join(show_count(*count) for count in counts)
-
-
-def city_facts(city: City, report: CityReport) -> dict[str, Any]:
-    """Return what `info --json` prints."""
-    west, south, east, north = city.bounds
-    return {
-        "buildings": len(city),
-        "tallest_m": float(city.heights_m.max()),
-        "missing_heights": int(city.height_assumed.sum()),
-        "skipped": report.skipped,
-        "extent_m": [east - west, north - south],
-        "crs": report.crs,
-        "height_field": report.height_field,
-        "height_unit": report.height_unit,
-        "warnings": list(report.warnings),
-    }
-
-
-def city_rows(city: City, report: CityReport, units: Units) -> list[tuple[str, str]]:
-    facts = city_facts(city, report)
-    return [
-        ("Buildings", f"{len(city):,}"),
-        ("Tallest", units.height.show(facts["tallest_m"], 1)),
-        ("Extent", "{:,.0f} × {:,.0f} m".format(*facts["extent_m"])),
-        ("Coordinates", report.crs),
-        ("Heights from", f"{report.height_field} ({report.height_unit})"),
-        ("Missing heights", f"{facts['missing_heights']:,}"),
-        ("Skipped", f"{report.skipped:,}"),
-    ]
 
 
 REPLAN_HEADERS = ("Time", "Flight", "Event", "Staying", "New route", "Computed in")

@@ -1,7 +1,6 @@
 """From a city file to a `City` in its local frame, with a report of what was done."""
 
 from collections.abc import Callable
-from dataclasses import dataclass
 from pathlib import Path
 
 import numpy as np
@@ -12,25 +11,19 @@ from uamplanner.base.arrays import Floats, Shapes
 from uamplanner.base.errors import InputError
 from uamplanner.city.city import City
 from uamplanner.city.frame import Frame
-from uamplanner.city.settings import CitySettings, HeightUnit
-from uamplanner.formats.cities.geojson import read_geojson
+from uamplanner.city.settings import CitySettings
 from uamplanner.formats.cities.heights import read_heights
+from uamplanner.formats.cities.report import CityReport
+from uamplanner.formats.layers.read import read_layer
+
+__all__ = ["CityReport", "load_city"]
 
 MAX_EXTENT_M = 200_000.0
 
 
-@dataclass(frozen=True)
-class CityReport:
-    crs: str
-    height_field: str
-    height_unit: HeightUnit
-    skipped: int
-    warnings: tuple[str, ...]
-
-
 def load_city(settings: CitySettings) -> tuple[City, CityReport]:
     path = Path(settings.file)
-    layer = read_geojson(path)
+    layer = read_layer(path)
     kept = np.flatnonzero((shapely.get_dimensions(layer.geometries) == 2) & ~shapely.is_empty(layer.geometries))
     if not len(kept):
         raise InputError(f"{path}: it has no polygons. Choose a file of building footprints.")
