@@ -63,7 +63,7 @@ def settle(
             *(np.empty(room, np.int32), np.empty(room)),
         )
         waiting = np.empty(2 * room, np.int32)
-        width = min(cheapest, 1e300) * (1 - 1e-9)
+        width = min(abs(cheapest), 1e300) * (1 - 1e-9)  # a cost of -0.0 would turn the ring backwards
         count, scanned, finished = _settle(arcs, costs, width, labels, frontier, goal, queue, max_degree, waiting)
         frontier, scans = waiting[:count].copy(), scans + scanned
     return frontier, scans

@@ -2,6 +2,7 @@
 
 The distances are the potentials. Both phases order nodes by reduced cost, which is how far a label has moved
 from its potential. Labels themselves stay plain sums of costs, so rounding can disturb the order but not the answer.
+A phase scans each node once, however disturbed the order; a node that improves after its scan is left to the caller.
 """
 
 import time
@@ -9,7 +10,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from uamplanner.base.arrays import Floats, Indices
+from uamplanner.base.arrays import Flags, Floats, Indices
 from uamplanner.base.jit import kernel, step
 from uamplanner.graph.dijkstra import NO_ARC, Labels
 from uamplanner.graph.graph import Incoming, Outgoing
@@ -21,6 +22,7 @@ class Phases(NamedTuple):
     primal_s: float
     primal_count: int
     scans: int
+    unsettled: Indices  # an ordinary search has to go on from these nodes
 
 
 class _Work(NamedTuple):
@@ -28,32 +30,37 @@ class _Work(NamedTuple):
     moved: Indices  # the nodes whose label this phase has changed
     moved_in: Indices  # by node: the last phase that changed its label
     walked_in: Indices  # by node: the last phase whose star path it was on
+    scanned_in: Indices  # by node: the last phase that scanned it
+    unsettled: Flags  # by node: whether it has improved since
 
 
 def primal_dual(
     arcs: Outgoing, into: Incoming, costs: Floats, labels: Labels, root: int, slots: Indices, new_costs: Floats
 ) -> Phases:
-    """Give distinct arcs new costs, and restore a complete tree."""
+    """Give distinct arcs new costs, and restore a complete tree but for the nodes left unsettled."""
     started_s, (distances, parents), count = time.perf_counter(), labels, len(labels.distances)
     tails, heads = arcs.tails[slots], arcs.heads[slots]
     negative = distances[tails] + new_costs < distances[heads]  # K-; the others are K+
     costs[slots[~negative]] = new_costs[~negative]
     # An unreachable node hangs on an imaginary arc that is dearer than any path.
     beyond = 2 * distances[np.isfinite(distances)].max() + 1
-    work = _Work(np.minimum(distances, beyond), np.empty(count, np.int32), *np.zeros((2, count), np.int32))
+    moved, moved_in, walked_in, scanned_in = np.zeros((4, count), np.int32)
+    work = _Work(np.minimum(distances, beyond), moved, moved_in, walked_in, scanned_in, np.zeros(count, np.bool_))
     scans = 0
     if ((parents[heads] == slots) & (distances[tails] + new_costs > distances[heads])).any():
         # The dual phase: Dijkstra's algorithm over the whole graph.
         distances[:], parents[:] = np.inf, NO_ARC
         distances[root], work.moved[0], work.moved_in[root] = 0, root, 1
         scans = _propagate(arcs, costs, labels, work, 1, 1)
+        work.potentials[np.isinf(distances)] = 2 * distances[np.isfinite(distances)].max() + 1
     dual_done_s = time.perf_counter()
 
     held_back = np.full(len(costs), np.nan)
     held_back[slots[negative]] = new_costs[negative]
     nearest_first = slots[negative][np.argsort(distances[tails[negative]], kind="stable")]
     phases, primal_scans = _primal_phases(arcs, into, costs, labels, work, held_back, nearest_first)
-    return Phases(dual_done_s - started_s, time.perf_counter() - dual_done_s, phases, scans + primal_scans)
+    unsettled = np.flatnonzero(work.unsettled).astype(np.int32)
+    return Phases(dual_done_s - started_s, time.perf_counter() - dual_done_s, phases, scans + primal_scans, unsettled)
 
 
 @kernel
@@ -144,10 +151,11 @@ def _propagate(arcs: Outgoing, costs: Floats, labels: Labels, work: _Work, stamp
     for node in work.moved[:moved]:
         size = heap_push(keys, queued, size, distances[node] - work.potentials[node], node)
     while size:
-        key, node = keys[0], queued[0]
+        node = queued[0]
         size = heap_pop(keys, queued, size)
-        if key != distances[node] - work.potentials[node]:
+        if work.scanned_in[node] == stamp:
             continue
+        work.scanned_in[node], work.unsettled[node] = stamp, False
         scans += 1
         while size + arcs.first[node + 1] - arcs.first[node] > len(keys):
             keys, queued = np.concatenate((keys, keys)), np.concatenate((queued, queued))
@@ -155,6 +163,7 @@ def _propagate(arcs: Outgoing, costs: Floats, labels: Labels, work: _Work, stamp
             head, reached = arcs.heads[slot], distances[node] + costs[slot]
             if reached < distances[head]:
                 distances[head], parents[head] = reached, slot
+                work.unsettled[head] = True
                 size = heap_push(keys, queued, size, reached - work.potentials[head], head)
                 if work.moved_in[head] != stamp:
                     work.moved_in[head], work.moved[moved] = stamp, head

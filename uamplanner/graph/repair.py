@@ -11,10 +11,13 @@ from uamplanner.base.arrays import Floats, Indices
 from uamplanner.base.jit import kernel, step
 from uamplanner.graph.dijkstra import NO_ARC, Labels
 from uamplanner.graph.graph import Incoming, Outgoing
+from uamplanner.graph.prefetch import prefetch
 
 _SUSPECT = -2  # in place of a parent, so that a node waits in line only once
 # The size of a repair is estimated once this share of the nodes has been forgotten.
 _FIRST_LOOK, _SAMPLES = 0.01, 128
+_SWEEP_FROM = 0.06  # a larger share of the nodes is forgotten sooner by one sweep over them all
+_LOOK_AHEAD = 8
 _GOLDEN_RATIO = (1 + 5**0.5) / 2  # its multiples spread evenly, and keep step with no lattice
 
 
@@ -25,6 +28,7 @@ def repair(
 
     `slots` are the arcs whose cost has changed, and `orphans` are distinct roots that became dearer. If more
     than the share `most` of the tree seems lost, this gives up early and returns None, leaving the labels unusable.
+    With `most` below 1, a middling loss is found by a sweep, whose work does not follow the distances that change.
     """
     node_count = len(labels.distances)
     forgotten = np.empty(node_count + len(slots), np.int32)
@@ -65,11 +69,22 @@ def _forget(
     next_look = int(_FIRST_LOOK * len(line)) + 1 if most < 1 else -1
     while served < joined:
         if count == next_look:
-            if count / len(line) + _share_in_doubt(tails, labels) > most:
+            of_tree, of_nodes = _shares_in_doubt(tails, labels)
+            if count / len(line) + of_tree > most:
                 return -1, served
+            if of_nodes > _SWEEP_FROM:
+                swept = _forget_subtrees(tails, labels, line, forgotten[count:])
+                return count + swept, served + swept
             next_look = -1
         node = line[front]
         front, served = front + 1 if front + 1 < len(line) else 0, served + 1
+        if served + _LOOK_AHEAD < joined and front + _LOOK_AHEAD < len(line):
+            soon = line[front + _LOOK_AHEAD // 2]
+            prefetch(into.tails, into.first[soon])
+            prefetch(into.slots, into.first[soon])
+            prefetch(heads, first[soon])
+            prefetch(into.first, line[front + _LOOK_AHEAD])
+            prefetch(first, line[front + _LOOK_AHEAD])
         parents[node] = _equally_good_arc(into, costs, distances, node)
         if parents[node] != NO_ARC:
             continue
@@ -84,8 +99,8 @@ def _forget(
 
 
 @step
-def _share_in_doubt(tails: Indices, labels: Labels) -> float:
-    """Estimate the share of the tree that hangs below the nodes in line, by climbing from a sample of nodes."""
+def _shares_in_doubt(tails: Indices, labels: Labels) -> tuple[float, float]:
+    """Estimate the shares of the tree, and of all nodes, that hang below the nodes in line, from a sample."""
     distances, parents = labels
     sampled = in_doubt = climbed = 0
     for sample in range(_SAMPLES):
@@ -97,7 +112,31 @@ def _share_in_doubt(tails: Indices, labels: Labels) -> float:
         sampled, in_doubt = sampled + 1, in_doubt + (parents[node] == _SUSPECT)
         if climbed > len(parents) // 2:
             break  # a deep tree; a rough answer is better than a slow one
-    return in_doubt / max(sampled, 1)
+    return in_doubt / max(sampled, 1), in_doubt / (sample + 1)
+
+
+@step
+def _forget_subtrees(tails: Indices, labels: Labels, above: Indices, forgotten: Indices) -> int:
+    """Forget the nodes in line and all below them, and return their number. `above` is room to work in.
+
+    This reads every node, but in the order of memory and without its arcs.
+    """
+    distances, parents = labels
+    for node in range(len(parents)):
+        above[node] = tails[np.uint32(parents[node])] if parents[node] >= 0 else parents[node]
+    count = 0
+    for node in range(len(parents)):
+        fate = above[node]
+        while fate >= 0:
+            fate = above[np.uint32(fate)]
+        # The whole chain learns its fate, so that no link is followed more than twice.
+        link = np.uint32(node)
+        while above[link] >= 0:
+            above[link], link = fate, np.uint32(above[link])
+        if fate == _SUSPECT:
+            distances[node], parents[node], forgotten[count] = np.inf, NO_ARC, node
+            count += 1
+    return count
 
 
 @step

@@ -3,9 +3,13 @@
 import numpy as np
 
 from uamplanner.base.arrays import Floats, Indices
+from uamplanner.base.jit import kernel
 from uamplanner.graph.dijkstra import NO_ARC, NO_TERMINALS, Labels, Terminals, settle
 from uamplanner.graph.graph import Graph, incoming, outgoing
 from uamplanner.graph.repair import repair
+
+_SAMPLED_COSTS = 256
+_LOOSE_BOUND = 4  # times below the sample's least
 
 
 class ArcCosts:
@@ -18,6 +22,28 @@ class ArcCosts:
     def assign(self, slots: Indices, values: Floats) -> None:
         self.values[slots] = values
         self.cheapest = min(self.cheapest, float(values.min(initial=np.inf)))
+
+    def change(self, slots: Indices, values: Floats) -> Indices:
+        """Assign in order, and return the slots whose cost differed."""
+        changed = np.empty_like(slots)
+        count, self.cheapest = _change(self.values, self.cheapest, slots, values, changed)
+        return changed[:count]
+
+    def tighten_bound(self) -> None:
+        """Find the cheapest arc again if the bound looks far too low, which slows every search."""
+        sample = self.values[:: len(self.values) // _SAMPLED_COSTS + 1]
+        if self.cheapest < sample.min(initial=np.inf) / _LOOSE_BOUND:
+            self.cheapest = float(self.values.min())
+
+
+@kernel
+def _change(costs: Floats, cheapest: float, slots: Indices, values: Floats, changed: Indices) -> tuple[int, float]:
+    count = 0
+    for index, slot in enumerate(slots):
+        changed[count] = slot
+        count += costs[slot] != values[index]
+        costs[slot], cheapest = values[index], min(cheapest, values[index])
+    return count, cheapest
 
 
 class Search:
@@ -47,6 +73,10 @@ class Search:
             arcs, costs.values, costs.cheapest, self.labels, self._frontier, goal, self.graph._max_degree
         )
         self.nodes_touched += scans
+
+    def reopen(self, nodes: Indices) -> None:
+        """Have `grow` scan these nodes again, because their labels were lowered from outside."""
+        self._frontier = np.concatenate([self._frontier, nodes])
 
     def repair(self, slots: Indices, root_costs: Floats | None = None, most: float = 1.0) -> bool:
         """Take in that these arcs have new costs, and perhaps the roots too; `grow` then finishes the work.

@@ -2,7 +2,7 @@
 
 import operator
 import time
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Literal, get_args
 
 import numpy as np
@@ -11,21 +11,26 @@ from numpy.typing import ArrayLike
 from uamplanner.base.arrays import Floats, Indices
 from uamplanner.graph.dijkstra import NO_ARC, Terminals
 from uamplanner.graph.graph import Graph, as_indices, incoming, outgoing
-from uamplanner.graph.primal_dual import primal_dual
+from uamplanner.graph.primal_dual import Phases, primal_dual
 from uamplanner.graph.search import ArcCosts, Search
 
 Method = Literal["scratch", "primal-dual", "repair", "auto"]
 METHODS: tuple[Method, ...] = get_args(Method)
 
 # `auto` does not try to repair when this share of the arcs has changed, and gives up when this share of the tree
-# seems lost: mending a node costs three to four times as much as scanning it.
-_MOST_ARCS_TO_REPAIR, _MOST_TO_MEND = 0.02, 0.27
+# seems lost: mending a node costs about one and a half times as much as scanning it.
+_MOST_ARCS_TO_REPAIR, _MOST_TO_MEND = 0.02, 0.5
+# Nor does it try when the changes are strewn over this share of the blocks of consecutive arcs.
+_MOST_BLOCKS_TO_REPAIR, _ARCS_PER_BLOCK = 0.25, 128
+# After touching fewer of the nodes, a pass over the arcs would outweigh the update.
+_TOUCHED_TO_TIGHTEN_BOUND = 0.05
 
 
 @dataclass(frozen=True)
 class Update:
     """What an update did. The phases are those of the primal-dual method, and zero for the others."""
 
+    method_asked: Method
     method: Method  # the one that finished the work, so never "auto"
     time_s: float
     nodes_touched: int
@@ -71,25 +76,45 @@ class ShortestPathTree:
         slots = slots if graph._slot_of_arc is None else graph._slot_of_arc[slots]
         costs, touched = _as_costs(new_costs, len(slots)), search.nodes_touched
         _check_least(costs.min(initial=0))
+        used, phases = method, None
         if method == "primal-dual":
-            return self._primal_dual(slots, costs, started_s)
-        search.costs.assign(slots, costs)
-        if method == "scratch" or (method == "auto" and len(slots) > _MOST_ARCS_TO_REPAIR * graph.arc_count):
-            search.restart()
-            method = "scratch"
+            phases = self._primal_dual(slots, costs)
         else:
-            method = "repair" if search.repair(slots, most=1.0 if method == "repair" else _MOST_TO_MEND) else "scratch"
+            used = self._repair_or_restart(search.costs.change(slots, costs), method)
         search.grow()
-        return Update(method, time.perf_counter() - started_s, search.nodes_touched - touched)
+        touched = search.nodes_touched - touched
+        if touched > _TOUCHED_TO_TIGHTEN_BOUND * graph.node_count:
+            search.costs.tighten_bound()
+        update = Update(method, used, time.perf_counter() - started_s, touched)
+        if phases is None:
+            return update
+        return replace(update, dual_s=phases.dual_s, primal_s=phases.primal_s, primal_phases=phases.primal_count)
 
-    def _primal_dual(self, slots: Indices, costs: Floats, started_s: float) -> Update:
+    def _repair_or_restart(self, slots: Indices, method: Method) -> Method:
+        """Return which was done."""
+        search = self._search
+        if method == "scratch" or (method == "auto" and _is_widespread(slots, search.graph.arc_count)):
+            search.restart()
+            return "scratch"
+        return "repair" if search.repair(slots, most=1.0 if method == "repair" else _MOST_TO_MEND) else "scratch"
+
+    def _primal_dual(self, slots: Indices, costs: Floats) -> Phases:
         search, graph = self._search, self._search.graph
         slots, last = np.unique(slots[::-1], return_index=True)
         costs, root = costs[::-1][last], int(search.roots.nodes[0])
         phases = primal_dual(outgoing(graph), incoming(graph), search.costs.values, search.labels, root, slots, costs)
         search.costs.assign(slots, costs)  # they are in place, but their bound has to follow
-        time_s = time.perf_counter() - started_s
-        return Update("primal-dual", time_s, phases.scans, phases.dual_s, phases.primal_s, phases.primal_count)
+        search.reopen(phases.unsettled)
+        search.nodes_touched += phases.scans
+        return phases
+
+
+def _is_widespread(slots: Indices, arc_count: int) -> bool:
+    """Scattered changes cast far more shadow than as many in one patch."""
+    if len(slots) > _MOST_ARCS_TO_REPAIR * arc_count:
+        return True
+    most_blocks = _MOST_BLOCKS_TO_REPAIR * arc_count / _ARCS_PER_BLOCK
+    return len(slots) > most_blocks and bool(np.count_nonzero(np.bincount(slots // _ARCS_PER_BLOCK)) > most_blocks)
 
 
 def _as_costs(values: ArrayLike, count: int) -> Floats:
@@ -98,7 +123,7 @@ def _as_costs(values: ArrayLike, count: int) -> Floats:
         costs = np.full(count, costs)
     if costs.shape != (count,):
         raise ValueError(f"expected {count} costs, got an array of shape {costs.shape}")
-    return costs
+    return np.require(costs, requirements=["C", "W"])
 
 
 def _check_least(cost: float) -> None:
