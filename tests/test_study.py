@@ -1,12 +1,16 @@
 import csv
+import pickle
 
 import numpy as np
 import pytest
 
 from uamplanner import plan
+from uamplanner.base.errors import CancelledError, InputError
+from uamplanner.base.progress import Progress
 from uamplanner.graph import Graph, ShortestPathTree
-from uamplanner.study.experiments import compare_methods
+from uamplanner.study.experiments import compare_methods, run_study
 from uamplanner.study.perturbations import Change, central_wind, distance_costs, random_stars
+from uamplanner.study.report import performance_profile, write_results
 
 
 def test_the_quick_study_covers_every_family_and_perturbation(command, tmp_path):
@@ -18,7 +22,41 @@ def test_the_quick_study_covers_every_family_and_perturbation(command, tmp_path)
     assert sizes == {"1": [10, 25, 50, 75, 100], "2": [2, 7, 12, 17, 22, 27, 32, 37, 42]}
     assert int(trials[-1]["node_count"]) == pytest.approx(9500, rel=0.15)
     assert "8.38" in outcome.out
+    assert "8.15" in outcome.out
     assert (tmp_path / "results" / "study-profile.png").read_bytes().startswith(b"\x89PNG")
+
+
+def test_a_study_of_a_scenario_can_be_pickled_profiled_and_saved_whatever_its_names(make_scenario, tmp_path):
+    skyports = [{"name": "=1+1", "position": [0, 0]}, {"name": "B", "position": [600, 0]}]
+    scenario, fractions = make_scenario([], skyports=skyports, flights=[{"from": "=1+1", "to": "B"}]), []
+    study = run_study(scenario, Progress(lambda _, fraction: fractions.append(fraction or 0)), quick=True)
+    assert fractions == sorted(fractions)
+    assert 0.8 < fractions[-1] <= 1
+    assert pickle.loads(pickle.dumps(study)) == study
+    curves = performance_profile(study).values()
+    assert sum((ratios == 1).sum() for ratios, _ in curves) >= len(study.trials)
+    assert all(ratios[0] >= 1 and shares[-1] == 1 for ratios, shares in curves)
+    with write_results(study, tmp_path / "results")[0].open(encoding="utf-8") as file:
+        assert {trial["origin"] for trial in csv.DictReader(file)} == {"'=1+1"}
+
+
+def test_the_study_can_be_cancelled_between_trials():
+    fractions = []
+
+    def cancel_in_second_family(_, fraction):
+        if fraction:
+            fractions.append(fraction)
+            progress.cancel()
+
+    progress = Progress(cancel_in_second_family)
+    with pytest.raises(CancelledError):
+        run_study(None, progress, quick=True)
+    assert fractions == [1 / 8]
+
+
+def test_a_scenario_without_flights_is_refused(make_scenario):
+    with pytest.raises(InputError, match="needs a flight"):
+        run_study(make_scenario([], flights=[]), Progress(), quick=True)
 
 
 def test_the_perturbations_are_the_thesis_s(make_scenario):

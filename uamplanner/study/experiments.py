@@ -2,8 +2,9 @@
 
 import itertools
 import math
-from collections.abc import Iterator
-from dataclasses import dataclass
+import time
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass, replace
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -24,6 +25,7 @@ from uamplanner.study import perturbations
 from uamplanner.study.perturbations import Change
 
 _PLACES_PER_LAYER = 9500
+_TOO_LONG_TO_REPEAT_S = 0.05
 
 
 class Family(NamedTuple):
@@ -77,6 +79,8 @@ def run_study(scenario: Scenario | None, progress: Progress, *, quick: bool = Fa
     situation = Situation(scenario.changed(flights=()), planner.city(scenario, progress)[0])
     common = {"spacing_m": _spacing_m(situation), "ceiling_m": None, "random_targets": "anywhere"}
     instances = list(itertools.product(FAMILIES, variants))
+    progress.report("Compiling", 0)
+    _compile_kernels()
     for index, (family, variant) in enumerate(instances):
         progress.report(family.name, index / len(instances))
         limits = scenario.airspace.changed(**common, **variant, **family.airspace)
@@ -93,8 +97,6 @@ def run_study(scenario: Scenario | None, progress: Progress, *, quick: bool = Fa
                 continue
             for kind, size, wind, change in _changes(space, costs, random):
                 progress.report(family.name, (index + done / len(origins)) / len(instances))
-                if not trials:
-                    compare_methods(graph, costs, root, change)  # compiles
                 where = family, limits.merge_buildings, origin, space.node_count, space.arc_count
                 trials.append(
                     Trial(*where, kind, size, wind, len(change.arcs), compare_methods(graph, costs, root, change))
@@ -107,17 +109,40 @@ def run_study(scenario: Scenario | None, progress: Progress, *, quick: bool = Fa
 
 
 def compare_methods(
-    graph: Graph, costs: Floats, root: int, change: Change, methods: tuple[Method, ...] = METHODS
+    graph: Graph,
+    costs: Floats,
+    root: int,
+    change: Change,
+    methods: tuple[Method, ...] = METHODS,
+    repeats: int = 3,
+    clock: Callable[[], float] = time.perf_counter,
 ) -> dict[Method, Update]:
-    """Apply one change by each method to a tree of its own. The first method sets the answer."""
-    updates, expected = {}, None
-    for method in methods:
+    """Apply one change by each method to a tree of its own, and keep the quickest of the repeats.
+
+    The first method sets the answer.
+    """
+    updates: dict[Method, Update] = {}
+    expected = None
+    for method in methods * repeats:
+        if method == "primal-dual" and method in updates and updates[method].time_s > _TOO_LONG_TO_REPEAT_S:
+            continue
         tree = ShortestPathTree(graph, costs, root)
-        updates[method] = tree.update(*change, method=method)
+        started_s = clock()
+        update = tree.update(*change, method=method)
+        update = replace(update, time_s=clock() - started_s)
+        if method not in updates or update.time_s < updates[method].time_s:
+            updates[method] = update
         expected = tree.distances if expected is None else expected
-        if not np.allclose(tree.distances, expected, rtol=1e-12, atol=0):
+        if not np.array_equal(tree.distances, expected):
             raise RuntimeError(f"{method} and {methods[0]} disagree")
     return updates
+
+
+def _compile_kernels() -> None:
+    """Take every method through every one of its stages, so that no trial pays for that."""
+    nodes = np.arange(99)
+    change = Change(np.array([60, 70], np.int32), np.array([2, 0.5]))
+    compare_methods(Graph.from_arcs(nodes, nodes + 1, 100), np.ones(99), 0, change, repeats=1)
 
 
 def _root(graph: Graph, costs: Floats, links: Indices) -> int | None:

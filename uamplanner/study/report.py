@@ -15,6 +15,15 @@ from uamplanner.study.experiments import Study, Trial
 
 TABLE_HEADERS = ("Family", "Perturbation", "Trials", "Thesis", "Primal-dual", "Repair", "Auto")
 
+# The thesis gives no averages for one layer. These are means of the rows of its tables 3.8 to 3.10, wind from the east.
+_THESIS_ONE_LAYER_RATIOS = {
+    ("One layer, 4 arcs", "r = 27 to 42"): 4.90,
+    ("One layer, 8 arcs", "r = 27 to 42"): 5.17,
+    ("One layer, 20 arcs", "r = 2 to 7"): 0.73,
+    ("One layer, 20 arcs", "r = 12 to 22"): 3.38,
+    ("One layer, 20 arcs", "r = 27 to 42"): 8.15,
+}
+
 
 def table_rows(study: Study) -> list[list[str]]:
     """Mean times as a share of solving from scratch."""
@@ -25,7 +34,8 @@ def table_rows(study: Study) -> list[list[str]]:
     rows = []
     for names, trials in groups.items():
         ratios = (f"{np.mean([trial.ratio(method) for trial in trials]):.2f}" for method in METHODS[1:])
-        rows.append([*names, str(len(trials)), str(trials[0].family.thesis_ratio or "–"), *ratios])
+        thesis = trials[0].family.thesis_ratio or _THESIS_ONE_LAYER_RATIOS.get(names)
+        rows.append([*names, str(len(trials)), f"{thesis:.2f}" if thesis else "–", *ratios])
     return rows
 
 
@@ -53,7 +63,7 @@ def write_results(study: Study, folder: Path) -> list[Path]:
     contents: dict[Path, str | bytes] = {
         folder / "study-trials.csv": csv_text(list(trials[0]), (list(trial.values()) for trial in trials)),
         folder / "study-ratios.csv": csv_text(TABLE_HEADERS, table_rows(study)),
-        folder / "study-profile.png": _profile_png(study),
+        folder / "study-profile.png": profile_png(study),
     }
     make_folder(folder)
     for path, content in contents.items():
@@ -68,7 +78,7 @@ def make_folder(folder: Path) -> None:
         raise InputError(f"{folder}: the folder cannot be made ({error.strerror}). Choose another.") from error
 
 
-def _profile_png(study: Study) -> bytes:
+def profile_png(study: Study) -> bytes:
     from matplotlib.figure import Figure  # slow to import
 
     figure, file, curves = Figure((9.6, 5.4), dpi=200, layout="constrained"), io.BytesIO(), performance_profile(study)
