@@ -13,6 +13,8 @@ from uamplanner.base.files import write_atomically
 from uamplanner.base.progress import Progress
 from uamplanner.base.units import METRIC
 from uamplanner.cli.output import print_json, print_table, progress_bar, say
+from uamplanner.exports.exported import NoRouteError
+from uamplanner.exports.registry import EXPORT_FORMATS, check_not_an_input, check_suffix, export, format_for
 from uamplanner.formats.scenario_file import load_scenario
 from uamplanner.planner.planner import Planner
 from uamplanner.planner.results import FlownFlight, PlanResult
@@ -34,17 +36,25 @@ class Outputs:
     size: str | None
     title: str
 
+    @property
+    def data_file(self) -> Path | None:
+        return self.export if self.export and self.export.suffix.lower() in EXPORT_FORMATS else None
+
+    @property
+    def drawn_files(self) -> list[Path]:
+        return [path for path in (self.image, None if self.data_file else self.export) if path]
+
     def look(self) -> "Look":
         """Check the options for files, and return how to draw them. The graphics take a while to import."""
         from uamplanner.scene.drawing import Layers
         from uamplanner.scene.overlay import Furniture
         from uamplanner.scene.picture import VIEWS, Shot, picture_format
-        from uamplanner.scene.publishing import Look, check_suffix
+        from uamplanner.scene.publishing import SUFFIXES, Look
 
         if self.image:
             picture_format(self.image)
         if self.export:
-            check_suffix(self.export)
+            check_suffix(self.export, (*EXPORT_FORMATS, *SUFFIXES))
         size = re.fullmatch(r"(\d{1,9})[x×](\d{1,9})", self.size or "1920x1080")
         if size is None:
             raise InputError(f"--size is {self.size!r}; write it like 3840x2160.")
@@ -57,23 +67,35 @@ class Outputs:
 def run(
     work: Callable[[Planner, Scenario, Progress], PlanResult], file: Path, flight: str | None, outputs: Outputs
 ) -> None:
-    scenario, paths = load_flights(file, flight), [path for path in (outputs.image, outputs.export) if path]
-    look = outputs.look() if paths else None
-    for path in paths:
-        if path.resolve() in (file.resolve(), Path(scenario.city.file).resolve()):
-            raise InputError(f"{path}: this is one of the scenario's own files. Choose another name.")
+    scenario, planner, written = load_flights(file, flight), Planner(), []
+    look = outputs.look() if outputs.drawn_files else None
+    for path in filter(None, (outputs.image, outputs.export)):
+        check_not_an_input(path, scenario, file)
+    notes: tuple[str, ...] = ()
     with progress_bar() as progress:
-        result = work(Planner(), scenario, progress)
+        if outputs.data_file:
+            format_for(outputs.data_file, planner.city(scenario, progress)[0])  # refuse before the long work
+        result = work(planner, scenario, progress)
+        if outputs.data_file:
+            progress.report("Exporting")
+            try:
+                notes = export(result, outputs.data_file)
+                written.append(outputs.data_file)
+            except NoRouteError as error:  # an outcome with its own exit status, and not bad input
+                notes = (str(error),)
         if look:
             from uamplanner.scene.publishing import publish
 
-            for path in paths:
+            for path in outputs.drawn_files:
                 write_atomically(path, publish(result, path, look, progress))
+                written.append(path)
+    for note in notes:
+        say(note, stderr=True)
     if outputs.as_json:
         print_json(result.to_dict())
     else:
         print_flights(result)
-        for path in paths:
+        for path in written:
             say(f"Wrote {path}")
     if any(each.failure for each in result.flights):
         raise typer.Exit(EXIT_NO_ROUTE)

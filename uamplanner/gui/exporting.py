@@ -7,12 +7,14 @@ from pathlib import Path
 
 from PySide6.QtCore import QObject, Signal
 from PySide6.QtGui import QImage
-from PySide6.QtWidgets import QApplication, QWidget
+from PySide6.QtWidgets import QApplication, QMessageBox, QWidget
 
 from uamplanner.base.errors import InputError
 from uamplanner.base.files import write_atomically
 from uamplanner.base.process import run_in_process
 from uamplanner.base.progress import Progress
+from uamplanner.exports.background import plan_and_export
+from uamplanner.exports.registry import DATA_FORMATS, MISSION_FORMATS, Format
 from uamplanner.gui.lane import Job
 from uamplanner.gui.map_editor import MapEditor
 from uamplanner.gui.map_view import MapView
@@ -22,6 +24,8 @@ from uamplanner.gui.workbench import Workbench
 from uamplanner.scenario.scenario import Scenario
 from uamplanner.scene.picture import Shot, picture_bytes, picture_format
 from uamplanner.scene.publishing import Look, plan_and_publish
+
+_MOST_NOTES = 8
 
 
 class Exporter(QObject):
@@ -58,16 +62,49 @@ class Exporter(QObject):
     def export_animation(self) -> None:
         self._publish("Export an animation", ["GIF (*.gif)"], self._bench.document.committed, flown=True)
 
+    def export_mission(self) -> None:
+        scenario = self._selected_only()
+        if self._has_flight("Export the mission", scenario):
+            self._export("Export the mission", MISSION_FORMATS, scenario)
+
+    def export_data(self) -> None:
+        self._export("Export data", DATA_FORMATS, self._bench.document.committed)
+
     def _selected_only(self) -> Scenario:
         scenario, row = self._bench.document.committed, self._bench.planning.selected_row
         return scenario.changed(flights=scenario.flights[row : row + 1])
 
-    def _publish(self, title: str, filters: list[str], scenario: Scenario, *, flown: bool) -> None:
+    def _has_flight(self, title: str, scenario: Scenario) -> bool:
         if not scenario.flights:
             tell(self._window, title, "There is no flight to export. Choose Flight in the toolbar and click two roofs.")
-            return
+        return bool(scenario.flights)
+
+    def _choose_file(self, title: str, filters: list[str], scenario: Scenario) -> Path | None:
         name = file_stem(scenario.flights[0].name) if len(scenario.flights) == 1 else "flights"
-        if path := choose_file(self._window, title, filters, name):
+        return choose_file(self._window, title, filters, name)
+
+    def _export(self, title: str, formats: dict[str, Format], scenario: Scenario) -> None:
+        path = self._choose_file(title, [f"{each.title} (*{suffix})" for suffix, each in formats.items()], scenario)
+        if path is None:
+            return
+        work = partial(plan_and_export, scenario, path, flown=self._editor.shows_time)
+
+        def job(progress: Progress) -> Iterator[Callable[[], object]]:
+            progress.report("Exporting")
+            yield partial(self._announce, path, run_in_process(work, progress))
+
+        self._enqueue(job)
+
+    def _announce(self, path: Path, notes: tuple[str, ...]) -> None:
+        self.finished.emit(f"Wrote {path}")
+        if notes:
+            shown = [f"Wrote {path.name}.", *notes[:_MOST_NOTES]]
+            if len(notes) > _MOST_NOTES:
+                shown.append(f"And {len(notes) - _MOST_NOTES:,} more, which --export lists on the command line.")
+            tell(self._window, "Exported", "\n\n".join(shown), QMessageBox.Icon.Information)
+
+    def _publish(self, title: str, filters: list[str], scenario: Scenario, *, flown: bool) -> None:
+        if self._has_flight(title, scenario) and (path := self._choose_file(title, filters, scenario)):
             look = Look(self._bench.layers, Shot(view=self._view.camera))
             self._make(partial(plan_and_publish, scenario, path, look, flown=flown), path)
 
@@ -83,6 +120,9 @@ class Exporter(QObject):
                 partial(self.finished.emit, f"Wrote {path}") if path else partial(self._copy, QImage.fromData(content))
             )
 
+        self._enqueue(job)
+
+    def _enqueue(self, job: Job) -> None:
         self._queue.append(job)
         self._run_next()
 

@@ -1,10 +1,11 @@
-"""Everything that can be exported from a result, chosen by the file's extension."""
+"""Pictures, briefings and animations of a result, chosen by the file's extension."""
 
 from dataclasses import dataclass, replace
 from pathlib import Path
 
 from uamplanner.base.errors import InputError
 from uamplanner.base.progress import Progress
+from uamplanner.exports.registry import check_suffix
 from uamplanner.planner.flying import fly_with
 from uamplanner.planner.planner import Planner
 from uamplanner.planner.results import FlownFlight, PlanResult
@@ -25,16 +26,9 @@ class Look:
     size_is_chosen: bool = False
 
 
-def check_suffix(path: Path) -> None:
-    if path.suffix.lower() not in SUFFIXES:
-        raise InputError(
-            f"{path}: the format is chosen by the name's ending, which must be one of {', '.join(SUFFIXES)}."
-        )
-
-
 def publish(result: PlanResult, path: Path, look: Look, progress: Progress) -> bytes:
     """Return the content of the file."""
-    check_suffix(path)
+    check_suffix(path, SUFFIXES)
     suffix = path.suffix.lower()
     if suffix in FORMATS:
         return picture_bytes(draw_result(result, look.layers), look.shot, FORMATS[suffix], progress)

@@ -1,0 +1,49 @@
+"""A result as map features, which KML and GeoJSON write each in its own way."""
+
+from collections.abc import Iterator
+from typing import Any, NamedTuple
+
+import shapely
+
+from uamplanner.exports.text import DECIMALS
+from uamplanner.planner.results import PlanResult
+
+_FLIGHT_FACTS = ("status", "reason", "length_m", "time_s", "energy_wh", "least_clearance_m")
+
+
+class Feature(NamedTuple):
+    kind: str
+    name: str
+    geometry: shapely.Geometry  # in longitude and latitude; a zone's has no z
+    facts: dict[str, Any]
+
+
+def features_of(result: PlanResult) -> Iterator[Feature]:
+    """Yield routes, skyports, landing sites and zones. A flight that was stopped has its path up to there."""
+    city, scenario = result.city, result.scenario
+    reference = {"z_reference": f"metres {city.ground.reference}"}
+
+    def placed(shape: shapely.Geometry) -> shapely.Geometry:
+        return shapely.transform(shape, lambda rows: city.frame.to_positions(rows).round(DECIMALS), include_z=None)
+
+    for flight in result.flights:
+        if flight.trajectory and len(flight.trajectory.points) > 1:
+            facts = {"from": flight.flight.origin, "to": flight.flight.destination}
+            facts |= {key: getattr(flight, key) for key in _FLIGHT_FACTS}
+            yield Feature("route", flight.name, placed(shapely.LineString(flight.trajectory.points)), facts | reference)
+    for kind, places in (("skyport", scenario.skyports), ("landing site", scenario.landing_sites)):
+        for place in places:
+            point = city.surface_point(city.frame.to_local(place.position))
+            yield Feature(kind, place.name, placed(shapely.Point(point)), dict(reference))
+    for zone in scenario.zones:
+        limits = {key: getattr(zone, key) for key in ("floor_m", "top_m", "closed_from_s", "closed_until_s")}
+        outline = placed(shapely.orient_polygons(zone.volume(city.frame).shape))
+        yield Feature("zone", zone.name, outline, limits | {"z_reference": "metres above the ground"})
+
+
+def unfinished_notes(result: PlanResult) -> tuple[str, ...]:
+    return tuple(
+        f"Flight {flight.name!r} " + ("ends where it was stopped." if flight.trajectory else "has no route to export.")
+        for flight in result.flights
+        if flight.failure
+    )
