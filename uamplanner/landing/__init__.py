@@ -1,0 +1,1 @@
+"""Choosing safety landing sites."""
