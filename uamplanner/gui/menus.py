@@ -94,6 +94,8 @@ class Menus:
         self._add(menu, "Save &as…", files.save_as, "Ctrl+Shift+S")
         self._add(menu, "Save a self-contained cop&y…", files.save_self_contained)
         menu.addSeparator()
+        self._add(menu, "Export &the mission…", exporter.export_mission, "", "map-marker-path")
+        self._add(menu, "Export &data…", exporter.export_data, "", "table-arrow-right")
         self._add(menu, "Export &briefing…", exporter.export_briefing, "Ctrl+P", "file-document-outline")
         self._add(menu, "Export a&nimation…", exporter.export_animation, "", "movie-open-outline")
         self._add(menu, "Export &picture…", exporter.export_picture, "Ctrl+E", "image-outline").setIconText("Picture")
