@@ -1,3 +1,6 @@
+import json
+
+import shapely
 from PIL import Image
 from pypdf import PdfReader
 from PySide6.QtWidgets import QApplication
@@ -38,3 +41,26 @@ def test_a_briefing_and_an_animation_asked_for_together_both_arrive(app, tmp_pat
     assert len(PdfReader(tmp_path / "brief.pdf").pages) == 1
     with Image.open(tmp_path / "film.gif") as film:
         assert film.n_frames > 40
+
+
+def test_a_city_in_local_metres_gives_a_table_but_no_mission(app, tmp_path):
+    app.answering(tmp_path / "routes")
+    app.menu("Export data")
+    app.settle()
+    assert (tmp_path / "routes.csv").read_text().splitlines()[1].startswith("A-B,0.0,0.0,30.0,")
+    app.answering(tmp_path / "mission")
+    app.menu("Export the mission")
+    assert "no georeference" in app.message()
+    assert not (tmp_path / "mission.plan").exists()
+
+
+def test_the_mission_is_the_selected_flight_and_its_notes_are_shown(new_window, write_scenario, tmp_path):
+    low = {"name": "Low", "outline": shapely.box(8.002, 46.999, 8.003, 47.001).exterior.coords[:-1], "top_m": 10}
+    flights = [{"from": "A", "to": "B"}, {"from": "B", "to": "A"}]
+    buildings, city = [(shapely.box(7.9998, 46.9998, 8.0002, 47.0002), 40)], {"file": "city.geojson"}
+    app = new_window().open(write_scenario(buildings, (8, 47), (8.005, 47), city=city, zones=[low], flights=flights))
+    app.select("flights", 1)
+    app.answering(tmp_path / "mission")
+    app.menu("Export the mission")
+    assert "'Low' has no fence" in app.message()
+    assert json.loads((tmp_path / "mission.plan").read_text())["mission"]["items"][-1]["params"][4:] == [47, 8, 40]
