@@ -1,6 +1,7 @@
 """Integer programs with HiGHS: built from arrays, solved within a time limit, and cancellable."""
 
 import math
+import time
 from dataclasses import dataclass
 from typing import Any, Literal
 
@@ -18,6 +19,37 @@ class Solution:
     values: Floats | None  # None if nothing feasible was found
     cost: float
     bound: float
+
+
+@dataclass(frozen=True)
+class Relaxation:
+    values: Floats
+    duals: Floats  # of the rows
+    reduced_costs: Floats
+    cost: float  # inf, with empty arrays, if infeasible
+
+
+class Deadline:
+    """The time by which work must end, and the means to cancel it sooner."""
+
+    def __init__(self, time_limit_s: float, progress: Progress) -> None:
+        if math.isnan(time_limit_s):
+            raise ValueError("the time limit must be a number")
+        self._end_s, self.progress = time.monotonic() + time_limit_s, progress
+
+    @property
+    def left_s(self) -> float:
+        return max(self._end_s - time.monotonic(), 0.0)
+
+    @property
+    def passed(self) -> bool:
+        """Say whether time is up. Raises if the work has been cancelled."""
+        self.progress.check()
+        return self.left_s == 0
+
+    def share(self, fraction: float) -> "Deadline":
+        """Return the deadline of a step that may use a part of the time left."""
+        return Deadline(self.left_s * fraction, self.progress)
 
 
 def relative_gap(cost: float, bound: float) -> float:
@@ -53,6 +85,31 @@ def program(
     solver.setOptionValue("output_flag", False)
     solver.passModel(model)
     return solver
+
+
+def relax(solver: Any, deadline: Deadline) -> Relaxation | None:
+    """Solve a linear program, from its last basis if it has one. Return None if time runs out."""
+    if deadline.passed:
+        return None
+    # For linear programs the solver's clock adds up all its runs.
+    solver.setOptionValue("time_limit", solver.getRunTime() + deadline.left_s)
+
+    def poll(event: Any) -> None:
+        if deadline.progress.cancelled:
+            event.interrupt()
+
+    solver.cbSimplexInterrupt.subscribe(poll)
+    solver.run()
+    solver.cbSimplexInterrupt.unsubscribe(poll)
+    deadline.progress.check()
+    if solver.getModelStatus() == highspy.HighsModelStatus.kInfeasible:
+        return Relaxation(np.zeros(0), np.zeros(0), np.zeros(0), math.inf)
+    if solver.getModelStatus() != highspy.HighsModelStatus.kOptimal:
+        return None
+    found = solver.getSolution()
+    return Relaxation(
+        np.array(found.col_value), np.array(found.row_dual), np.array(found.col_dual), solver.getObjectiveValue()
+    )
 
 
 def solve(
