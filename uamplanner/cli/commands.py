@@ -44,21 +44,40 @@ def info(
     crs: Annotated[str | None, typer.Option(help='"local" for plain metres, or a code such as EPSG:2154.')] = None,
     height_field: Annotated[str | None, typer.Option(help="The column that holds the heights.")] = None,
     height_unit: Annotated[str | None, typer.Option(help="m, ft or floors.")] = None,
+    layer: Annotated[str | None, typer.Option(help="Which layer, where the file has several.")] = None,
+    assumed_height_m: Annotated[float | None, typer.Option(help="For buildings with no height or floors.")] = None,
+    floor_height_m: Annotated[float, typer.Option(help="The height of one floor.")] = 3.0,
+    swap_axes: Annotated[bool | None, typer.Option(help="Read the two coordinates in the other order.")] = None,
+    crop: Annotated[str | None, typer.Option(metavar="W,S,E,N", help="Keep the buildings that touch this.")] = None,
     as_json: AsJson = False,
 ) -> None:
     """Describe a city file."""
+    from pydantic import ValidationError
+
     from uamplanner.city.settings import CitySettings
     from uamplanner.formats.cities.load import load_city
-    from uamplanner.formats.cities.report import city_facts, city_rows
+    from uamplanner.formats.cities.report import city_facts, city_rows, height_histogram
 
     if height_unit not in (None, "m", "ft", "floors"):
         raise InputError(f"--height-unit is {height_unit!r}; it must be m, ft or floors.")
-    options = {"file": str(file), "crs": crs, "height_field": height_field, "height_unit": height_unit}
-    city, report = load_city(CitySettings.model_validate(options))
+    sides = None if crop is None else crop.replace(",", " ").split()
+    if sides is not None and len(sides) != 4:
+        raise InputError(f"--crop is {crop!r}; it must be four numbers: west,south,east,north.")
+    options = {"file": str(file), "crs": crs, "layer": layer, "swap_axes": swap_axes, "crop": sides}
+    heights = {"height_field": height_field, "height_unit": height_unit}
+    fallbacks = {"assumed_height_m": assumed_height_m, "floor_height_m": floor_height_m}
+    try:
+        settings = CitySettings.model_validate(options | heights | fallbacks)
+    except ValidationError as error:
+        problem = error.errors()[0]
+        flag = str((problem["loc"] or ["crop"])[0]).replace("_", "-")
+        raise InputError(f"--{flag}: {problem['msg'].removeprefix('Value error, ')}.") from error
+    city, report = load_city(settings)
     if as_json:
         print_json(city_facts(city, report))
         return
-    print_table(("", ""), city_rows(city, report, METRIC), text_columns=2)
+    bands = [(f"{low:g} to {high:g} m", f"{count:,}") for low, high, count in height_histogram(city)]
+    print_table(("", ""), [*city_rows(city, report, METRIC), *bands], text_columns=2)
     for warning in report.warnings:
         say(f"Warning: {warning}")
 

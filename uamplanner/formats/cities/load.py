@@ -1,90 +1,111 @@
 """From a city file to a `City` in its local frame, with a report of what was done."""
 
-from collections.abc import Callable
 from pathlib import Path
+from typing import NamedTuple
 
 import numpy as np
-import pyproj
 import shapely
 
-from uamplanner.base.arrays import Floats, Shapes
-from uamplanner.base.errors import InputError
+from uamplanner.base.arrays import Indices
+from uamplanner.base.errors import AmbiguousError, InputError
+from uamplanner.base.units import METRES_PER_FOOT, show_count
 from uamplanner.city.city import City
 from uamplanner.city.frame import Frame
 from uamplanner.city.settings import CitySettings
-from uamplanner.formats.cities.heights import read_heights
+from uamplanner.formats.cities.columns import SHAPES, Columns
+from uamplanner.formats.cities.elevations import read_elevations
+from uamplanner.formats.cities.heights import doubt_about_feet, read_heights
+from uamplanner.formats.cities.placing import place
+from uamplanner.formats.cities.read import CITY_SUFFIXES, read_city_file
+from uamplanner.formats.cities.reference import Reference, choose_reference, z_unit_m
 from uamplanner.formats.cities.report import CityReport
-from uamplanner.formats.layers.read import read_layer
+from uamplanner.formats.cities.tags import underground
+from uamplanner.formats.layers.coordinates import describe_crs
+from uamplanner.formats.layers.layer import Layer
+from uamplanner.formats.layers.read import layer_files as city_files
 
-__all__ = ["CityReport", "load_city"]
+__all__ = ["CITY_SUFFIXES", "CityReport", "Survey", "city_files", "load_city", "survey"]
 
-MAX_EXTENT_M = 200_000.0
+
+class Survey(NamedTuple):
+    columns: tuple[str, ...]  # those that could be chosen as the height, likeliest first
+    layers: tuple[str, ...]
+
+
+def survey(path: Path, layer: str | None = None) -> Survey:
+    """Say what there is to choose from. The columns are unknown until a layer is chosen, if one must be."""
+    try:
+        file = read_city_file(path, layer)
+    except AmbiguousError as error:
+        return Survey((), error.choices)
+    columns = Columns(file, crs_in_feet=False)
+    return Survey(
+        tuple(dict.fromkeys([*columns.heights, *columns.floor_columns, *columns.numeric()])), file.layer.layer_names
+    )
 
 
 def load_city(settings: CitySettings) -> tuple[City, CityReport]:
     path = Path(settings.file)
-    layer = read_layer(path)
-    kept = np.flatnonzero((shapely.get_dimensions(layer.geometries) == 2) & ~shapely.is_empty(layer.geometries))
-    if not len(kept):
-        raise InputError(f"{path}: it has no polygons. Choose a file of building footprints.")
-    crs = settings.crs or layer.crs or "EPSG:4326"
-    frame, to_local = _projection(layer.geometries[kept], crs, path)
-    footprints = _repaired(shapely.transform(layer.geometries[kept], to_local))
-    heights = read_heights(
-        {key: [values[row] for row in kept] for key, values in layer.columns.items()}, settings, str(path)
-    )
-    names = next((values for key, values in layer.columns.items() if key.lower() == "name"), None)
+    file = read_city_file(path, settings.layer)
+    layer = file.layer
+    unit_m = z_unit_m(settings.crs or layer.crs)
+    columns = Columns(file, crs_in_feet=abs(unit_m - METRES_PER_FOOT) < 1e-3)
+    is_area = ~shapely.is_missing(layer.geometries)
+    buried = is_area & underground(layer, columns)
+    rows = np.flatnonzero(is_area & ~buried).astype(np.int32)
+    if not len(rows):
+        raise InputError(
+            " ".join([f"{path}: it has no polygons. Choose a file of building footprints.", *layer.warnings])
+        )
+    reference = choose_reference(file, layer.geometries[rows], settings)
+    placed = place(layer.geometries[rows], reference, settings)
+    rows = rows[placed.rows]
+    heights = read_heights(columns, rows, placed.footprints, file.is_part, settings)
+    doubts = [*reference.doubts, *heights.doubts]
+    if not (settings.height_unit or file.metric or heights.column == SHAPES):
+        doubts += doubt_about_feet(heights, placed.footprints, placed.frame.origin_lon_lat)
     city = City(
-        footprints,
+        placed.footprints,
         heights.values_m,
-        tuple(str(names[row] or "") if names else "" for row in kept),
+        _names(layer, rows),
         heights.assumed,
-        frame,
+        placed.frame,
         layer.name or path.stem,
         layer.credit,
-        tuple((kind, shapely.make_valid(shapely.transform(area, to_local))) for kind, area in layer.scenery),
+        _scenery(layer, reference, placed.frame),
+        elevations_m=read_elevations(file, columns, rows, placed.footprints, heights, unit_m),
     )
-    if max(np.diff(np.reshape(city.bounds, (2, 2)), axis=0)[0]) > MAX_EXTENT_M:
-        raise InputError(
-            f'{path}: it is over {MAX_EXTENT_M / 1000:.0f} km across. If it is in metres, set its CRS to "local".'
+    notes = [*layer.warnings, *placed.warnings]
+    if others := file.skipped + int((~is_area).sum()):
+        notes.append(f"Skipped, as not polygons of buildings: {show_count(others, 'feature')}.")
+    if buried.any():
+        notes.append(f"Skipped, as underground: {show_count(int(buried.sum()), 'building')}.")
+    return city, CityReport(
+        crs=describe_crs(reference.crs),
+        height_field=heights.column,
+        height_unit=heights.unit,
+        skipped=others + int(buried.sum()) + placed.strays,
+        warnings=(*doubts, *notes),
+        height_candidates=heights.candidates,
+        needs_confirming=bool(doubts),
+        crop=settings.crop,
+        assumed_height_m=heights.assumed_height_m,
+    )
+
+
+def _names(layer: Layer, rows: Indices) -> tuple[str, ...]:
+    names = next((values for key, values in layer.columns.items() if key.lower() == "name"), None)
+    if names is None:
+        return ("",) * len(rows)
+    return tuple(str(name) if isinstance(name := names[row], str | int | float) else "" for row in rows.tolist())
+
+
+def _scenery(layer: Layer, reference: Reference, frame: Frame) -> tuple[tuple[str, shapely.Geometry], ...]:
+    return tuple(
+        (
+            kind,
+            shapely.make_valid(shapely.transform(area, lambda points: frame.to_local(reference.to_positions(points)))),
         )
-    skipped, warnings = len(layer.geometries) - len(kept), []
-    if skipped:
-        warnings.append(f"{skipped} features are not polygons and were skipped.")
-    if heights.assumed.any():
-        warnings.append(
-            f"{heights.assumed.sum()} buildings have no usable height and are taken to be as tall as the tallest."
-        )
-    return city, CityReport(crs, heights.field, heights.unit, skipped, tuple(warnings))
-
-
-def _projection(geometries: Shapes, crs: str, path: Path) -> tuple[Frame, Callable[[Floats], Floats]]:
-    corners = shapely.get_coordinates(geometries)
-    if not np.isfinite(corners).all():
-        raise InputError(f"{path}: some coordinates are not numbers. Correct or remove those features.")
-    if crs.lower() == "local":
-        return Frame(), lambda points: points
-    try:
-        transformer = pyproj.Transformer.from_crs(crs, "EPSG:4326", always_xy=True)
-    except pyproj.exceptions.ProjError as error:
-        raise InputError(f'{path}: the CRS {crs!r} is not known. Use "local" or a code such as EPSG:4326.') from error
-
-    def to_lon_lat(points: Floats) -> Floats:
-        return np.column_stack(transformer.transform(points[:, 0], points[:, 1]))
-
-    lon_lat = to_lon_lat(corners)
-    if not (np.abs(lon_lat) <= [180, 90]).all():
-        raise InputError(
-            f'{path}: its coordinates do not fit {crs}. Give its CRS, or "local" if they are plain metres.'
-        )
-    lon, lat = np.median(lon_lat, axis=0).tolist()
-    frame = Frame((lon, lat))
-    return frame, lambda points: frame.to_local(to_lon_lat(points))
-
-
-def _repaired(footprints: Shapes) -> Shapes:
-    invalid = ~shapely.is_valid(footprints)
-    mended = shapely.make_valid(footprints[invalid], method="structure", keep_collapsed=True)
-    # A footprint with no area is still a wall or a mast.
-    footprints[invalid] = np.where(shapely.area(mended) > 0, mended, shapely.buffer(mended, 0.05, quad_segs=1))
-    return footprints
+        for kind, area in layer.scenery
+        if np.isfinite(reference.to_positions(shapely.get_coordinates(area))).all()
+    )

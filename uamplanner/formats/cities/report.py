@@ -3,6 +3,9 @@
 from dataclasses import dataclass
 from typing import Any
 
+import numpy as np
+
+from uamplanner.base.scales import round_down
 from uamplanner.base.units import Units
 from uamplanner.city.city import Bounds, City
 from uamplanner.city.settings import HeightUnit
@@ -21,6 +24,13 @@ class CityReport:
     assumed_height_m: float | None = None  # of the buildings that have none, if there are any
 
 
+def height_histogram(city: City) -> list[tuple[float, float, int]]:
+    """Return bands of height, in round metres, each with its number of buildings."""
+    band_m = round_down(max(float(city.heights_m.max()) / 5, 1))
+    counts = np.bincount((city.heights_m // band_m).astype(int)).tolist()
+    return [(band * band_m, (band + 1) * band_m, count) for band, count in enumerate(counts)]
+
+
 def city_facts(city: City, report: CityReport) -> dict[str, Any]:
     """Return what `info --json` prints."""
     west, south, east, north = city.bounds
@@ -33,6 +43,10 @@ def city_facts(city: City, report: CityReport) -> dict[str, Any]:
         "crs": report.crs,
         "height_field": report.height_field,
         "height_unit": report.height_unit,
+        "height_candidates": list(report.height_candidates),
+        "assumed_height_m": report.assumed_height_m,
+        "needs_confirming": report.needs_confirming,
+        "height_histogram": [{"from_m": low, "to_m": high, "buildings": n} for low, high, n in height_histogram(city)],
         "warnings": list(report.warnings),
     }
 
@@ -44,7 +58,10 @@ def city_rows(city: City, report: CityReport, units: Units) -> list[tuple[str, s
         ("Tallest", units.height.show(facts["tallest_m"], 1)),
         ("Extent", "{:,.0f} × {:,.0f} m".format(*facts["extent_m"])),
         ("Coordinates", report.crs),
-        ("Heights from", f"{report.height_field} ({report.height_unit})"),
+        (
+            "Heights from",
+            f"{report.height_field} ({report.height_unit})" if report.height_field else "One assumed height",
+        ),
         ("Missing heights", f"{facts['missing_heights']:,}"),
         ("Skipped", f"{report.skipped:,}"),
     ]

@@ -1,6 +1,7 @@
 """From a file's coordinates to longitude and latitude."""
 
 import functools
+import re
 
 import numpy as np
 import pyproj
@@ -15,11 +16,10 @@ from uamplanner.formats.layers.layer import LON_LAT
 def parse_crs(crs: str) -> pyproj.CRS:
     try:
         # These would have PROJ open the file or address that they name.
-        if any(word in crs.lower() for word in ("grids=", "file=", "parameterfile", "init=/", "init=.")):
-            crs = crs.replace("+nadgrids=@null", "")
-            if any(word in crs.lower() for word in ("grids=", "file=", "parameterfile", "init=")):
-                raise ValueError
-        parsed = pyproj.CRS(crs.strip().removeprefix("+init="))
+        text = crs.strip().removeprefix("+init=")
+        if re.search(r"(grids|file|init)\s*=(?!@null(?![^\s\"]))|parameterfile|proj4_grids", text, re.IGNORECASE):
+            raise ValueError
+        parsed = pyproj.CRS(text)
         if not (parsed.is_geographic or parsed.is_projected):
             raise ValueError
     except (pyproj.exceptions.CRSError, ValueError) as error:
@@ -55,8 +55,8 @@ def describe_crs(crs: str) -> str:
     if crs.lower() == "local" or crs == LON_LAT:
         return crs
     parsed = parse_crs(crs)
-    code = parsed.to_authority()
-    return ":".join(code) if code else parsed.name
+    code = None if crs.startswith("+proj") else parsed.to_authority()
+    return ":".join(code) if code else crs if parsed.name == "unknown" else parsed.name
 
 
 @functools.lru_cache(maxsize=16)

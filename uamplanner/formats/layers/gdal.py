@@ -110,7 +110,7 @@ def _read(path: Path, **options: Any) -> Layer:
     if blobs is None:
         raise ValueError("no geometries")
     columns = {
-        str(name): (np.where(np.isnan(values), None, values) if values.dtype.kind == "f" else values).tolist()
+        str(name): np.ma.masked_invalid(values).tolist() if values.dtype.kind == "f" else values.tolist()
         for name, values in zip(facts["fields"], fields, strict=True)
     }
     crs = facts["crs"]
@@ -124,9 +124,8 @@ def _geometries(blobs: Any) -> Any:
 
 def _as_multipolygon(blob: bytes) -> bytes:
     """Relabel the surfaces of a multipatch, which GEOS does not know, as the polygons that they are laid out as."""
-    if len(blob) < 9 or blob[0] != 1 or int.from_bytes(blob[1:5], "little") % 1000 not in (7, 15, 16):
-        if blob[1:5] != b"\x07\0\0\x80":
-            return blob
+    if blob[0] != 1 or int.from_bytes(blob[1:3], "little") % 1000 not in (7, 15, 16):
+        return blob
     relabelled, at = bytearray(blob), 0
     while at + 9 <= len(blob):
         code, count = struct.unpack_from("<II", blob, at + 1)

@@ -10,7 +10,7 @@ from uamplanner.formats.layers.geojson import geojson_layer
 from uamplanner.formats.layers.kml import kml_layer
 from uamplanner.formats.layers.layer import Layer, choose_layer
 from uamplanner.formats.layers.xml import xml_text
-from uamplanner.formats.text import parse_json
+from uamplanner.formats.text import decode, parse_json
 
 LAYER_SUFFIXES = (".geojson", ".json", ".shp", ".zip", ".gpkg", ".fgb", ".kml", ".kmz")
 ZIP_MARK = b"PK"
@@ -93,6 +93,9 @@ class Source:
 
     def text(self) -> str:
         return xml_text(self.content, self.label)
+
+    def untrimmed_text(self) -> str:
+        return decode(self.content, self.label)
 
     def text_layer(self, text: str | None = None) -> Layer:
         text = self.text() if text is None else text

@@ -1,0 +1,68 @@
+"""The elevation of the ground at each building, where the file gives it away."""
+
+import numpy as np
+import shapely
+
+from uamplanner.base.arrays import Floats, Indices, Shapes
+from uamplanner.formats.cities.city_file import CityFile
+from uamplanner.formats.cities.column_names import labelled_unit
+from uamplanner.formats.cities.columns import SHAPES, Columns
+from uamplanner.formats.cities.heights import Heights
+from uamplanner.formats.cities.solids import z_ranges
+from uamplanner.formats.layers.kml import ALTITUDE_MODE
+
+_LOWEST_LAND_M, _HIGHEST_LAND_M = -450.0, 8900.0
+_FEWEST_PAIRS = 10
+_CLEAR_DIFFERENCE_M = 3.0
+
+
+def read_elevations(
+    file: CityFile, columns: Columns, rows: Indices, footprints: Shapes, heights: Heights, z_unit_m: float
+) -> Floats | None:
+    if file.bases_m is not None and np.isfinite(file.bases_m).any():
+        elevations_m = _on_land(file.bases_m[rows])
+    elif columns.ground:
+        in_feet = _is_in_feet(columns.ground, columns, heights)
+        elevations_m = _on_land(columns.metres(columns.ground, "ft" if in_feet else "m", np.nan)[rows])
+    else:
+        z_m = _on_land(z_ranges(file.layer.geometries[rows])[0] * z_unit_m)
+        if modes := file.layer.columns.get(ALTITUDE_MODE):
+            z_m[np.array(modes)[rows] != "absolute"] = np.nan
+        elevations_m = _ground_under(np.where(z_m == 0, np.nan, z_m), footprints, heights)
+    return elevations_m if np.isfinite(elevations_m).any() else None
+
+
+def _is_in_feet(ground: str, columns: Columns, heights: Heights) -> bool:
+    if labelled_unit(ground) in ("m", "ft"):
+        return labelled_unit(ground) == "ft"
+    if twin := columns.unit_by_twin(ground):
+        return twin.unit == "ft"
+    # A publisher's bare figures share one unit.
+    bare = next(
+        (name for name in (heights.column, *columns.heights) if name not in ("", SHAPES) and not labelled_unit(name)),
+        None,
+    )
+    return (heights.unit if bare in (None, heights.column) else columns.unit(str(bare)).unit) == "ft"
+
+
+def _on_land(elevations_m: Floats) -> Floats:
+    return np.where((elevations_m > _LOWEST_LAND_M) & (elevations_m < _HIGHEST_LAND_M), elevations_m, np.nan)
+
+
+def _ground_under(z_m: Floats, footprints: Shapes, heights: Heights) -> Floats:
+    """An outline's Z is the ground's or the roof's. Between neighbours, only the roof's changes with the height."""
+    usable = np.flatnonzero(np.isfinite(z_m) & ~heights.assumed)
+    centres = shapely.centroid(footprints[usable])
+    ones, others = usable[shapely.STRtree(centres).query_nearest(centres, exclusive=True, all_matches=False)]
+    taller_m = heights.values_m[ones] - heights.values_m[others]
+    telling = np.abs(taller_m) > _CLEAR_DIFFERENCE_M
+    if telling.sum() >= _FEWEST_PAIRS:
+        slope = np.median((z_m[ones] - z_m[others])[telling] / taller_m[telling])
+        at_roof = abs(slope - 1) < 0.2
+        under_m = np.where(heights.assumed, np.nan, z_m - heights.values_m) if at_roof else z_m.copy()
+        if (at_roof or abs(slope) < 0.2) and np.nanmax(np.abs(under_m)) > 0.1:  # otherwise Z only repeats the height
+            # A cliff between neighbours means that a Z or a height is wrong.
+            apart_m = shapely.distance(footprints[ones], footprints[others])
+            under_m[ones[np.abs(under_m[ones] - under_m[others]) > _CLEAR_DIFFERENCE_M + apart_m / 4]] = np.nan
+            return under_m
+    return z_m * np.nan
