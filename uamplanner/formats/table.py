@@ -52,6 +52,7 @@ class Table:
     line_numbers: list[int]  # where each row starts
     preamble: list[str]
     delimiter: str = ","
+    row_noun: str = "line"
 
     def find(self, *names: str) -> str | None:
         """Return the header of the first name that is present, ignoring case and punctuation."""
@@ -66,13 +67,16 @@ class Table:
         cells = [cell if cell.isascii() else cell.translate(_TYPOGRAPHY) for cell in self.column(header)]
         mark = self._decimal_mark(header, cells)
         values = np.array([_number(cell, mark) for cell in cells], dtype=np.float64)
-        for row in np.flatnonzero(np.isnan(values)) if strict else ():
+        for row in np.flatnonzero(np.isnan(values)).tolist() if strict else ():
             if not is_blank(cells[row]):
                 raise InputError(f"{self.place(row)}: {header} is {cells[row][:40]!r}, not a number. Correct it there.")
         return values
 
     def place(self, row: int) -> str:
-        return f"{self.source}, line {self.line_numbers[row]}"
+        return f"{self.source}, {self.row_name(row)}"
+
+    def row_name(self, row: int) -> str:
+        return f"{self.row_noun} {self.line_numbers[row]}"
 
     def _decimal_mark(self, header: str, cells: list[str]) -> str:
         marks = _marks_shown(cells)

@@ -1,0 +1,1 @@
+"""Zones, places, flights and wind, read from planners' files into a scenario."""

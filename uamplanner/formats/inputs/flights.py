@@ -1,0 +1,51 @@
+"""Flights between a scenario's skyports, from a table."""
+
+from pathlib import Path
+from typing import get_args
+
+from uamplanner.formats.inputs.answers import Answers
+from uamplanner.formats.inputs.imported import Imported, Notes, gather, tidy_name
+from uamplanner.formats.inputs.records import missing_column, read_records
+from uamplanner.routing.costs import Objective
+from uamplanner.scenario.scenario import Flight, Scenario
+
+
+def read_flights(path: Path, scenario: Scenario, answers: Answers | None = None) -> Imported[Flight]:
+    table, notes = read_records(path, answers or Answers()).table, Notes()
+    starts = table.find("from", "origin", "from skyport", "source", "start", "departure")
+    ends = table.find("to", "destination", "to skyport", "dest", "target", "end", "arrival")
+    if not (starts and ends):
+        raise missing_column(table, "columns named from and to")
+    optional = table.find("name", "flight", "flight name", "flight id", "callsign", "id"), table.find("objective")
+    columns = [table.column(header) if header else [""] * len(table.rows) for header in (starts, ends, *optional)]
+    skyports, flights = _skyports_by_spelling(scenario), []
+    for row, (start, end, name, objective) in enumerate(zip(*columns, strict=True)):
+        origin, destination = (skyports.get(cell) or skyports.get(_loosely(cell)) for cell in (start, end))
+        objective, line = objective.casefold() or "time", table.row_name(row)
+        if not (origin and destination):
+            remark = "Left out, naming a skyport that the scenario lacks; add the skyports first"
+            notes.count(remark, "flight", f"{line}: {end if origin else start!r}")
+        elif origin == destination:
+            notes.count("Left out, starting and ending at one skyport", "flight", line)
+        elif objective not in get_args(Objective):
+            notes.count(
+                "Left out, with an objective other than time, energy or distance", "flight", f"{line}: {objective!r}"
+            )
+        else:
+            name = tidy_name(name, f"{origin[:89]}-{destination[:89]}")
+            flights.append(
+                Flight.model_validate({"name": name, "from": origin, "to": destination, "objective": objective})
+            )
+    return gather("flights", flights, scenario, notes, str(path))
+
+
+def _loosely(name: str) -> str:
+    return " ".join(name.casefold().split())
+
+
+def _skyports_by_spelling(scenario: Scenario) -> dict[str, str | None]:
+    """A loose spelling that fits two skyports names neither."""
+    loose: dict[str, str | None] = {}
+    for port in scenario.skyports:
+        loose[_loosely(port.name)] = None if _loosely(port.name) in loose else port.name
+    return loose | {port.name: port.name for port in scenario.skyports}

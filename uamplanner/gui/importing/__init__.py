@@ -1,0 +1,1 @@
+"""Bringing zones, places, flights and wind into the open scenario."""
