@@ -25,6 +25,7 @@ _NOT_OF_THE_WHOLE = _any_of(
     "area .sq .m2. ratio .far. .pct. percent .limit .allowed. .permit"
 )
 _NOT_A_HEIGHT = _any_of("weight .eight number .num. .no. .nr. .count addr .hold")
+_NOT_A_COUNT = _any_of("roof .top .sea. water noise detail admin zoom risk damage space first finish price")
 _PLAIN_WORDS = frozenset(
     {
         "building",
@@ -80,8 +81,8 @@ def height_likeness(name: str) -> Likeness:
 
 
 def is_floor_count(name: str) -> bool:
-    words = words_of(name)
-    unfit = _NOT_OF_THE_WHOLE.search(words) or re.search(r"roof|\bsea\b|water|noise|detail|admin|zoom", words)
+    words = _without_reference(name)
+    unfit = any(kind.search(words) for kind in (_NOT_OF_THE_WHOLE, _NOT_A_COUNT, _GROUND, _BASE))
     return labelled_unit(name) == "floors" and not unfit
 
 

@@ -56,13 +56,15 @@ class Columns:
         if Likeness.PLAIN not in found.values() and Likeness.QUALIFIED not in found.values():
             found = self._roofs_less_ground() or found
 
-        def merit(name: str) -> tuple[bool, Likeness, float]:
-            total_m = np.nansum(np.clip(self.metres(name, self.unit(name).unit, 3.0), 0, 1000))
-            return name == SHAPES, found[name], float(f"{total_m:.3g}")
-
-        ranked = sorted(found, key=merit, reverse=True)
-        strong = [name for name in ranked if found[name] > Likeness.HINTED]
-        return {name: found[name] for name in strong or ranked}
+        # Rounded, so that one column's figures in another unit tie with it.
+        totals_m = {
+            name: float(f"{np.nansum(np.clip(self.metres(name, self.unit(name).unit, 3.0), 0, 1000)):.3g}")
+            for name in found
+        }
+        ranked = sorted(found, key=lambda name: (name == SHAPES, found[name], totals_m[name]), reverse=True)
+        # A mere hint is no rival to a plain name, unless it would make the city taller.
+        least = min(Likeness.QUALIFIED, max(found.values(), default=Likeness.NONE))
+        return {name: found[name] for name in ranked if found[name] >= least or totals_m[name] > totals_m[ranked[0]]}
 
     @functools.cached_property
     def floor_columns(self) -> list[str]:

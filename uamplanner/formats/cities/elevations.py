@@ -13,6 +13,7 @@ from uamplanner.formats.layers.kml import ALTITUDE_MODE
 
 _LOWEST_LAND_M, _HIGHEST_LAND_M = -450.0, 8900.0
 _FEWEST_PAIRS = 10
+_BLOCK_M = 500.0
 _CLEAR_DIFFERENCE_M = 3.0
 
 
@@ -61,8 +62,17 @@ def _ground_under(z_m: Floats, footprints: Shapes, heights: Heights) -> Floats:
         at_roof = abs(slope - 1) < 0.2
         under_m = np.where(heights.assumed, np.nan, z_m - heights.values_m) if at_roof else z_m.copy()
         if (at_roof or abs(slope) < 0.2) and np.nanmax(np.abs(under_m)) > 0.1:  # otherwise Z only repeats the height
-            # A cliff between neighbours means that a Z or a height is wrong.
-            apart_m = shapely.distance(footprints[ones], footprints[others])
-            under_m[ones[np.abs(under_m[ones] - under_m[others]) > _CLEAR_DIFFERENCE_M + apart_m / 4]] = np.nan
-            return under_m
+            return _without_spikes(under_m, footprints)
     return z_m * np.nan
+
+
+def _without_spikes(elevations_m: Floats, footprints: Shapes) -> Floats:
+    """A pit or a peak under a building or two means that their Z or their height is wrong."""
+    known = np.flatnonzero(np.isfinite(elevations_m))
+    blocks = shapely.bounds(footprints[known])[:, :2] // _BLOCK_M @ (1, 1e6)
+    order = np.argsort(blocks)
+    kept_m = elevations_m.copy()
+    for rows in np.split(known[order], np.flatnonzero(np.diff(blocks[order])) + 1):
+        off_m = np.abs(elevations_m[rows] - np.median(elevations_m[rows]))
+        kept_m[rows[off_m > _CLEAR_DIFFERENCE_M + 5 * np.median(off_m)]] = np.nan
+    return kept_m

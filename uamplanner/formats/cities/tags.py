@@ -11,6 +11,7 @@ from uamplanner.formats.cities.column_names import words_of
 from uamplanner.formats.cities.columns import Columns
 from uamplanner.formats.layers.layer import Layer, as_columns
 
+_BASEMENTS = "building:levels:underground"
 _BUNDLES = ("tags", "other_tags")
 _UNBUNDLED = ("height", "building:levels", "roof:levels", "building:part", "location", "name")
 _HSTORE_PAIR = re.compile(r'"([\w:]{1,40})"=>"([^"]*)"')
@@ -27,7 +28,7 @@ def unbundle_tags(layer: Layer) -> None:
 
 
 def underground(layer: Layer, columns: Columns) -> Flags:
-    """A negative layer only means below something else, so it counts where nothing says that the building rises."""
+    """A negative layer only means below something else. It counts where all the known floors are underground."""
     flags = np.zeros(len(layer.geometries), bool)
     for name, values in layer.columns.items():
         words = words_of(name)
@@ -35,9 +36,9 @@ def underground(layer: Layer, columns: Columns) -> Flags:
             flags |= [str(value).lower() == "underground" for value in values]
         elif words == "is underground":
             flags |= [str(value).lower() in ("true", "yes", "1", "1.0") for value in values]
-        elif name == "layer":
+        elif name == "layer" and _BASEMENTS in layer.columns:
             rises = np.any([columns.floors > 0, *(columns.metres(key, "m", 1) > 0 for key in columns.heights)], axis=0)
-            flags |= (columns.lengths(name).bare < 0) & ~rises
+            flags |= (columns.lengths(name).bare < 0) & (columns.lengths(_BASEMENTS).bare > 0) & ~rises
     return flags
 
 
