@@ -43,7 +43,8 @@ def features_of(result: PlanResult) -> Iterator[Feature]:
 
 def unfinished_notes(result: PlanResult) -> tuple[str, ...]:
     return tuple(
-        f"Flight {flight.name!r} " + ("ends where it was stopped." if flight.trajectory else "has no route to export.")
+        f"Flight {flight.name!r} "
+        + ("ends before its destination." if flight.trajectory else "has no route to export.")
         for flight in result.flights
         if flight.failure
     )
