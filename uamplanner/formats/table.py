@@ -5,7 +5,8 @@ import io
 import itertools
 import math
 import re
-from collections import Counter
+import statistics
+import unicodedata
 from collections.abc import Iterator
 from dataclasses import dataclass
 from functools import cached_property
@@ -21,7 +22,8 @@ from uamplanner.formats.text import read_text
 MAX_COLUMNS = 2000
 _DELIMITERS = "\t;|, "  # the rarer in prose, the sooner it wins a tie
 _SAMPLE_ROWS = 60
-_BLANKS = frozenset({"", "na", "n/a", "#n/a", "nan", "null", "none", "-", "–", "m"})  # M: missing, in weather tables
+_LARGEST = 1e100  # far beyond any measurement, and safe to multiply by a unit
+_BLANKS = frozenset({"", "na", "n/a", "#n/a", "nan", "null", "none", "-", "–"})
 _SEPARATOR_LINE = re.compile(r'\s*"?sep=(.)"?[,;\t]*(?=\n)', re.IGNORECASE)
 _EITHER_WAY = re.compile(r"[+-]?[1-9]\d{0,2}[.,]\d{3}")
 _SPELLINGS = {
@@ -30,14 +32,24 @@ _SPELLINGS = {
     )
     for mark, group in (".,", ",.")
 }
-_TYPOGRAPHY = str.maketrans("−’\u00a0\u202f", "-'  ")
+_TYPOGRAPHY = str.maketrans("−’", "-'")
 
 csv.field_size_limit(MAX_FILE_BYTES)  # a footprint in WKT outgrows the default
 
 
 def plain(name: str) -> str:
     """Reduce a name to its letters and digits, in lower case."""
-    return "".join(filter(str.isalnum, name.casefold()))
+    return "".join(filter(str.isalnum, as_typed(name).casefold()))
+
+
+def as_typed(cell: str) -> str:
+    """Replace wide characters, special spaces and typographic signs with those of a keyboard."""
+    return cell if cell.isascii() else unicodedata.normalize("NFKC", cell).translate(_TYPOGRAPHY)
+
+
+def loosely(name: str) -> str:
+    """Return a spelling that ignores case and spacing, but not punctuation."""
+    return " ".join(as_typed(name).casefold().split())
 
 
 def is_blank(cell: str) -> bool:
@@ -64,7 +76,7 @@ class Table:
 
     def numbers(self, header: str, *, strict: bool = True) -> Floats:
         """Return a column's values, NaN where blank. Other text is refused or, unless `strict`, NaN too."""
-        cells = [cell if cell.isascii() else cell.translate(_TYPOGRAPHY) for cell in self.column(header)]
+        cells = [as_typed(cell) for cell in self.column(header)]
         mark = self._decimal_mark(header, cells)
         values = np.array([_number(cell, mark) for cell in cells], dtype=np.float64)
         for row in np.flatnonzero(np.isnan(values)).tolist() if strict else ():
@@ -162,7 +174,7 @@ def _detect_delimiter(text: str) -> str:
 def _header_index(rows: list[list[str]]) -> int:
     """Return the first row of names that is about as full as the rows below it. A title is shorter."""
     filled = [sum(map(bool, cells)) for cells in rows]
-    usual = Counter(reversed(filled[len(filled) // 2 :])).most_common(1)[0][0]
+    usual = max(statistics.median_high(filled[len(filled) // 2 :]), 2)
     return next((index for index, cells in enumerate(rows[:-1]) if filled[index] >= usual and _is_names(cells)), 0)
 
 
@@ -205,5 +217,5 @@ def _number(cell: str, marks: str) -> float:
     for mark in marks or ".":
         if _SPELLINGS[mark].fullmatch(cell):
             value = float(re.sub("[,' ]" if mark == "." else "[.' ]", "", cell).replace(",", "."))
-            return value if math.isfinite(value) else math.nan
+            return value if abs(value) < _LARGEST else math.nan
     return math.nan

@@ -6,6 +6,7 @@ from typing import get_args
 from uamplanner.formats.inputs.answers import Answers
 from uamplanner.formats.inputs.imported import Imported, Notes, gather, tidy_name
 from uamplanner.formats.inputs.records import missing_column, read_records
+from uamplanner.formats.table import loosely
 from uamplanner.routing.costs import Objective
 from uamplanner.scenario.scenario import Flight, Scenario
 
@@ -20,8 +21,8 @@ def read_flights(path: Path, scenario: Scenario, answers: Answers | None = None)
     columns = [table.column(header) if header else [""] * len(table.rows) for header in (starts, ends, *optional)]
     skyports, flights = _skyports_by_spelling(scenario), []
     for row, (start, end, name, objective) in enumerate(zip(*columns, strict=True)):
-        origin, destination = (skyports.get(cell) or skyports.get(_loosely(cell)) for cell in (start, end))
-        objective, line = objective.casefold() or "time", table.row_name(row)
+        origin, destination = (skyports.get(cell) or skyports.get(loosely(cell)) for cell in (start, end))
+        objective, line = loosely(objective) or "time", table.row_name(row)
         if not (origin and destination):
             remark = "Left out, naming a skyport that the scenario lacks; add the skyports first"
             notes.count(remark, "flight", f"{line}: {end if origin else start!r}")
@@ -39,13 +40,9 @@ def read_flights(path: Path, scenario: Scenario, answers: Answers | None = None)
     return gather("flights", flights, scenario, notes, str(path))
 
 
-def _loosely(name: str) -> str:
-    return " ".join(name.casefold().split())
-
-
 def _skyports_by_spelling(scenario: Scenario) -> dict[str, str | None]:
     """A loose spelling that fits two skyports names neither."""
     loose: dict[str, str | None] = {}
     for port in scenario.skyports:
-        loose[_loosely(port.name)] = None if _loosely(port.name) in loose else port.name
+        loose[loosely(port.name)] = None if loosely(port.name) in loose else port.name
     return loose | {port.name: port.name for port in scenario.skyports}

@@ -1,6 +1,7 @@
 """What a reader found, and adding it to a scenario."""
 
 import itertools
+import re
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass
 from typing import Generic, Literal, TypeVar
@@ -14,6 +15,7 @@ MAX_INPUT_BYTES = 128 << 20
 MAX_ENTRIES = 5000
 _LONGEST_NAME = 180  # leaves room for a number after it
 _EXAMPLES = 3
+_NOT_TEXT = re.compile(r"[\x00-\x1f\x7f-\x9f\ud800-\udfff\ufeff\ufffe\uffff]")
 
 Entry = TypeVar("Entry", Zone, Skyport, LandingSite, Flight)
 Kind = Literal["zones", "skyports", "landing_sites", "flights"]
@@ -68,7 +70,7 @@ def gather(kind: Kind, entries: Sequence[Entry], scenario: Scenario, notes: Note
 
 def tidy_name(value: object, fallback: str) -> str:
     text = "" if value is None or value != value else str(value)
-    printable = "".join(character if character.isprintable() else " " for character in text[:1000])
+    printable = _NOT_TEXT.sub(" ", text[:1000])
     return " ".join(printable.split())[:_LONGEST_NAME] or fallback
 
 

@@ -6,7 +6,7 @@ from collections.abc import Mapping
 
 from uamplanner.base.units import METRES_PER_FOOT, MPS_PER_KNOT
 from uamplanner.formats.inputs.answers import Answers
-from uamplanner.formats.table import Table, plain
+from uamplanner.formats.table import Table, as_typed, plain
 
 LENGTHS_M = {"m": 1.0, "ft": METRES_PER_FOOT, "km": 1000.0, "NM": 1852.0}
 SPEEDS_MPS = {"m/s": 1.0, "kt": MPS_PER_KNOT, "km/h": 1 / 3.6, "mph": 0.44704}
@@ -26,7 +26,8 @@ _SPELLINGS = {
 }
 _UNITS = {spelling: unit for unit, spellings in _SPELLINGS.items() for spelling in spellings.split()}
 _PART = r"(\d{1,3}(?:\.\d+)?)"
-_GAP = r"""[\s:°º'′’"″-]"""  # noqa: RUF001
+_GAP = r"""[\s:°'′"-]"""  # noqa: RUF001
+_WITH_EXPONENT = re.compile(r"[+-]?\d{1,9}(?:\.\d*)?E[+-]?\d\d?")
 _ANGLE = re.compile(rf"([+-]?)([NSEW]?)\s*{_PART}(?:{_GAP}+{_PART})?(?:{_GAP}+{_PART})?{_GAP}*([NSEW]?)")
 
 
@@ -57,8 +58,10 @@ def unit_size(table: Table, header: str, units: Mapping[str, float], setting: st
 
 def degrees(cell: str, hemispheres: str) -> float:
     """Read `-119.67`, `119,67 W` or `119-40-02W`; NaN if it is none. `hemispheres` is `EW` or `NS`."""
-    match = _ANGLE.fullmatch(cell.upper().replace(",", ".").replace("−", "-")) if len(cell) < 50 else None
-    if not match:
+    text = as_typed(cell.replace("º", "°")).upper().replace(",", ".").removesuffix("DEG")
+    if _WITH_EXPONENT.fullmatch(text):
+        return float(text)
+    if len(text) > 50 or not (match := _ANGLE.fullmatch(text)):
         return math.nan
     sign, before, whole, minutes, seconds, after = match.groups()
     letter, sixtieths = before + after, [float(minutes or 0), float(seconds or 0)]

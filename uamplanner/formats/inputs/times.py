@@ -19,6 +19,8 @@ _DATE = re.compile(r"(\d{1,4})[/.-] ?(\d{1,2})[/.-] ?(\d{1,4})(?:[,T ]+|$)(.*)",
 _CLOCK = re.compile(
     r"(\d{1,2})[:.h](\d\d)(?:[:.](\d\d(?:\.\d+)?))?\s?([AP]M)? ?(?:Z|UTC|GMT)?", re.ASCII | re.IGNORECASE
 )
+_NAMED_MONTH = re.compile(r"(?:(\d\d?)[ -])?([A-Za-z]{3,9})\.?[ -](?(1)|(\d\d?),? )(\d{4}|\d\d)\b(.*)")
+_MONTHS = ("jan", "feb", "mar", "apr", "may", "jun", "jul", "aug", "sep", "oct", "nov", "dec")
 _SAMPLE_ROWS = 50
 
 
@@ -36,7 +38,9 @@ def read_times(table: Table, answers: Answers) -> tuple[Floats, list[str]]:
     cells = table.column(header)
     if any(":" in cell for cell in cells):
         return np.array([_clock_s(cell) for cell in cells]), cells
-    times_s = table.numbers(header, strict=False) * unit_size(table, header, DURATIONS_S, "unit of time", answers)
+    units = DURATIONS_S | {"days, as spreadsheets count dates": 86_400.0}
+    size_s = unit_size(table, header, units, "unit of time", answers)
+    times_s = np.round(table.numbers(header, strict=False) * size_s, 3)
     return times_s, [f"{time_s:.12g} s" for time_s in times_s]
 
 
@@ -73,7 +77,16 @@ def _date_order(stamps: list[str], source: str, answers: Answers) -> str:
     return answers.choose("order of dates", (_DAY_FIRST, _MONTH_FIRST), question=question)
 
 
+def _with_month_numbered(stamp: str) -> str:
+    """Rewrite `13 May 2024` and `May 13, 2024` with the year first, which leaves no doubt of the order."""
+    match = _NAMED_MONTH.fullmatch(stamp)
+    if not match or (month := match[2][:3].lower()) not in _MONTHS:
+        return stamp
+    return f"{int(match[4]) + 2000 * (len(match[4]) == 2)}-{_MONTHS.index(month) + 1}-{match[1] or match[3]}{match[5]}"
+
+
 def _moment(stamp: str, order: str) -> datetime | None:
+    stamp = _with_month_numbered(stamp)
     try:
         if not stamp.isdigit():
             return datetime.fromisoformat(stamp.upper().replace(" UTC", "Z"))

@@ -13,7 +13,7 @@ from uamplanner.formats.inputs.quantities import SPEEDS_MPS, split_unit, unit_si
 from uamplanner.formats.inputs.records import missing_column, read_records
 from uamplanner.formats.inputs.times import read_times
 from uamplanner.formats.inputs.weather import FASTEST_WIND_MPS, ImportedWind, Reading, wants_gusts
-from uamplanner.formats.table import Table, is_blank, plain
+from uamplanner.formats.table import Table, is_blank, loosely, plain
 from uamplanner.scenario.scenario import Scenario
 
 SPAN_S = 3 * 3600.0
@@ -22,7 +22,7 @@ _SPEED = re.compile(r"(mean|avg|average)?(wind(speed|spd)?|speed|wspd|ws|ff|sknt
 _GUST = re.compile(r"(wind)?(gusts?|gst)(speed)?(\d+m?)?|wpgt")
 _DIRECTION = re.compile(r"((wind)?(dir|direction|from|bearing|deg)|wdir|wd|dd|drct)(\d+m?)?(from|deg|degrees|true)*")
 _COMPASS = "N NNE NE ENE E ESE SE SSE S SSW SW WSW W WNW NW NNW".split()  # noqa: SIM905
-_NO_DIRECTION = ("vrb", "var", "variable", "calm")
+_NO_DIRECTION = ("vrb", "var", "variable", "calm", "m")  # airports write M for missing
 
 
 def read_wind_series(path: Path, scenario: Scenario, answers: Answers | None = None) -> ImportedWind:
@@ -83,13 +83,13 @@ def _station_rows(table: Table, answers: Answers) -> Flags:
         "station", "station id", "station name", "origin", "icao", "airport", "site", "location", "name"
     )
     cells = table.column(header) if header else []
-    stations = {cell.casefold(): cell for cell in reversed(cells)}
+    stations = {loosely(cell): cell for cell in reversed(cells) if cell}
     if not stations:
         return np.ones(len(table.rows), bool)
     names = sorted(stations.values())
     question = f"{table.source}: it has readings from {len(names)} stations. Choose one: {', '.join(names[:12])}."
-    chosen = answers.choose("station", names, question=question).casefold()
-    return np.array([cell.casefold() == chosen for cell in cells])
+    chosen = loosely(answers.choose("station", names, question=question))
+    return np.array([loosely(cell) == chosen or len(names) == 1 for cell in cells])
 
 
 def _bearings(table: Table, header: str) -> tuple[Floats, Flags]:

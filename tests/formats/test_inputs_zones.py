@@ -1,0 +1,225 @@
+import contextlib
+import json
+import tempfile
+from dataclasses import replace
+from pathlib import Path
+
+import numpy as np
+import pyogrio.raw
+import pyproj
+import pytest
+import shapely
+from hypothesis import given
+from hypothesis import strategies as st
+
+from uamplanner.base.errors import AmbiguousError, InputError
+from uamplanner.city.city import City
+from uamplanner.city.frame import Frame
+from uamplanner.city.ground import Ground
+from uamplanner.city.settings import CitySettings
+from uamplanner.formats.inputs.answers import Answers
+from uamplanner.formats.inputs.outlines import outlines
+from uamplanner.formats.inputs.zones import read_zones
+from uamplanner.scenario.scenario import Scenario
+
+EMPTY = Scenario(city=CitySettings(file="city"))
+SQUARE = shapely.geometry.mapping(shapely.box(8.0, 47.0, 8.002, 47.002))
+
+
+def city_at(lon=8.0, lat=47.0, half_width_m=500):
+    footprint = shapely.box(-half_width_m, -half_width_m, half_width_m, half_width_m)
+    return replace(City.from_prisms([footprint], [20]), frame=Frame((lon, lat)))
+
+
+CITY = city_at()
+
+
+def read_text(text, city=CITY, answers=None):
+    with tempfile.TemporaryDirectory() as folder:
+        (path := Path(folder) / "zones.json").write_text(text)
+        return read_zones(path, EMPTY, city, Answers(answers))
+
+
+def read(geometry=SQUARE, properties=None, **options):
+    feature = {"type": "Feature", "geometry": geometry, "properties": properties}
+    return read_text(json.dumps({"type": "FeatureCollection", "features": [feature]}), **options)
+
+
+def limits(found):
+    return [(zone.floor_m, zone.top_m) for zone in found.entries]
+
+
+def layer(lower, upper, reference="AGL", uom="m"):
+    return {
+        "layer": {"lower": lower, "lowerReference": reference, "upper": upper, "upperReference": reference, "uom": uom}
+    }
+
+
+@pytest.mark.parametrize(
+    ("properties", "expected"),
+    [
+        ({"floor_m": 30, "top_m": 90.5}, (30, 90.5)),
+        ({"Lower": "GND", "UPPER": "400 ft AGL"}, (0, 121.92)),
+        ({"lower_ft_agl": "100", "upper_m_agl": "120,5"}, (30.48, 120.5)),
+        ({"UPPER_VAL": 400, "UPPER_UOM": "FT", "UPPER_CODE": "SFC"}, (0, 121.92)),
+        ({"upperLimit": 60, "uomDimensi": "M", "upperVerti": "AGL"}, (0, 60)),
+        ({"lower": "120 m AGL", "upper": "UNL"}, (120, None)),
+    ],
+)
+def test_limits_in_attributes(properties, expected):
+    found = read(properties=properties)
+    assert (limits(found), found.warnings) == ([expected], ())
+
+
+@pytest.mark.parametrize(
+    "properties",
+    [
+        {},
+        {"restrictions": "(< 300 m)"},
+        {"ceiling": "100 m AGL"},
+        {"upper": 120},
+        {"upper": "120 m"},
+        {"upper": "1,500 ft AGL"},
+        {"lower": "50 m AGL", "upper": "FL95"},
+        {"lower": "50 m AGL", "upper": "900 m AMSL"},
+        {"floor_m": 90, "top_m": 30},
+        {"floor_m": [1], "top_m": True},
+    ],
+)
+def test_an_unclear_limit_closes_the_whole_column(properties):
+    found = read(properties=properties)
+    assert limits(found) == [(0, None)]
+    assert "whole column" in found.warnings[0]
+
+
+def test_the_user_can_explain_a_bare_limit():
+    answers = {"unit of limits": "ft", "limits count from": "the ground"}
+    assert limits(read(properties={"upper": 100}, answers=answers)) == [(0, 30.48)]
+
+
+def test_sea_level_limits_cover_the_whole_slope():
+    city = replace(CITY, ground=Ground(np.array([[400.0, 420.0], [400.0, 420.0]]), -500, -500, 1000))
+    assert limits(read(SQUARE | layer(450, 600, "AMSL"), city=city)) == [(30, 200)]
+
+
+def test_stacked_layers_and_circles():
+    disc = {"type": "Point", "coordinates": [8, 47], "extent": {"subType": "Circle", "radius": 700}}
+    stack = {"type": "GeometryCollection", "geometries": [SQUARE | layer(0, 50), disc | layer(100, 500, uom="ft")]}
+    names = [{"text": "Château", "lang": "fr"}, {"text": "Castle", "lang": "en-GB"}]
+    found = read(stack, {"name": names, "limitedApplicability": [{"startDateTime": "2020-01-01T00:00:00Z"}]})
+    assert limits(found) == [(0, 50), (30.48, 152.4)]
+    assert [zone.name for zone in found.entries] == ["Castle", "Castle (2)"]
+    assert 700 <= found.entries[1].volume(CITY.frame).shape.exterior.distance(shapely.Point(0, 0)) < 701
+    assert "always closed" in found.warnings[0]
+
+
+def test_ed269_with_a_circle_and_a_zone_that_restricts_nothing():
+    volume = {"uomDimensions": "M", "lowerLimit": "0", "upperLimit": 80, "upperVerticalReference": "AGL"}
+    volume["horizontalProjection"] = {"type": "Circle", "center": [8, 47], "radius": 100}
+    zones = [
+        {"identifier": kind, "restriction": kind, "geometry": [volume]} for kind in ("PROHIBITED", "NO_RESTRICTION")
+    ]
+    found = read_text(json.dumps({"features": zones}))
+    assert [(zone.name, zone.top_m) for zone in found.entries] == [("PROHIBITED", 80)]
+    assert "no restriction" in found.warnings[0]
+
+
+def test_a_large_zone_is_cut_with_room_to_spare():
+    found = read(shapely.geometry.mapping(shapely.box(7, 46, 9, 48)))
+    assert np.abs(found.entries[0].volume(CITY.frame).shape.bounds) == pytest.approx([3500] * 4, abs=10)
+    assert "Cut 3 km" in found.warnings[0]
+
+
+def test_swapped_axes_are_named():
+    found = read(shapely.geometry.mapping(shapely.box(47.0, 8.0, 47.002, 8.002)))
+    assert not found.entries
+    assert "other order" in found.warnings[-1]
+
+
+@pytest.mark.parametrize(("extrude", "top_m"), [("1", 75), ("0", None)])
+def test_kml_rings_drawn_to_the_ground_are_tops(extrude, top_m):
+    ring = " ".join(f"{lon},{lat},75" for lon, lat in SQUARE["coordinates"][0])
+    found = read_text(
+        f"<kml><Placemark><name>Fair</name><Polygon><extrude>{extrude}</extrude>"
+        "<altitudeMode>relativeToGround</altitudeMode><outerBoundaryIs><LinearRing>"
+        f"<coordinates>{ring}</coordinates></LinearRing></outerBoundaryIs></Polygon></Placemark></kml>"
+    )
+    assert [(zone.name, zone.top_m) for zone in found.entries] == [("Fair", top_m)]
+
+
+def test_a_projected_shapefile_imported_twice(tmp_path):
+    east, north = pyproj.Proj("EPSG:32632")(8, 47)
+    shapes = shapely.to_wkb([shapely.box(east, north, east + 100, north + 100)] * 2)
+    path, options = tmp_path / "zones.shp", {"geometry_type": "Polygon", "crs": "EPSG:32632"}
+    pyogrio.raw.write(path, shapes, [np.array([60.0, np.nan])], ["top_m"], **options)
+    found = read_zones(path, EMPTY, CITY)
+    assert limits(found) == [(0, 60), (0, None)]
+    assert found.entries[0].volume(CITY.frame).shape.area == pytest.approx(10_000, rel=0.01)
+    assert not read_zones(path, found.added_to(EMPTY), CITY).entries
+
+
+def test_a_local_city_asks_before_taking_degrees_as_metres():
+    local = replace(CITY, frame=Frame())
+    with pytest.raises(AmbiguousError, match="metres or degrees"):
+        read(city=local)
+    with pytest.raises(InputError, match="no georeference"):
+        read(SQUARE | layer(0, 50), city=local)
+
+
+@pytest.mark.parametrize(
+    ("text", "message"),
+    [
+        ("", "empty"),
+        ('{"UASZoneList": [{"geometry": [', "cut short"),
+        ("[" * 100_000, "nested too deeply"),
+        ('{"UASZoneList": [{"name": "A"}]}', "zone 1: it has no 'geometry'"),
+        ('{"UASZoneList": []}', "no polygons"),
+        ("AC R\nAN Range", "not GeoJSON"),
+    ],
+    ids=range(6),
+)
+def test_refusals(text, message):
+    with pytest.raises(InputError, match=rf"zones\.json.*{message}"):
+        read_text(text)
+
+
+@given(st.lists(st.tuples(st.integers(5, 95), st.integers(5, 95), st.floats(0.1, 9)), max_size=12))
+def test_outlines_cover_the_area_and_leave_holes_open(holes):
+    area = shapely.box(0, 0, 100, 100).difference(
+        shapely.union_all([shapely.Point(x, y).buffer(r, 2) for x, y, r in holes])
+    )
+    covered = shapely.union_all([shapely.make_valid(shapely.Polygon(each)) for each in outlines(area, Frame())])
+    assert covered.buffer(0.002).covers(area)
+    assert covered.area - area.area < len(holes) + 1
+
+
+KEYS = "type coordinates geometries layer extent radius center horizontalProjection upper lowerLimit uom name"
+WORDS = st.sampled_from(
+    ["Polygon", "Point", "Circle", "GeometryCollection", "AGL", "m", SQUARE["coordinates"], [8, 47]]
+)
+JSON = st.recursive(
+    st.none() | st.floats() | st.integers() | WORDS,
+    lambda inner: st.lists(inner, max_size=3) | st.dictionaries(st.sampled_from(KEYS.split()), inner, max_size=4),
+)
+
+
+@given(st.dictionaries(st.sampled_from(KEYS.split()), JSON, max_size=2), JSON)
+def test_any_damage_is_refused_or_read(damage, properties):
+    with contextlib.suppress(InputError):
+        found = read(SQUARE | layer(0, 50) | damage, properties)
+        assert found.added_to(EMPTY).zones or found.warnings
+
+
+@pytest.mark.parametrize(
+    ("name", "lon", "lat", "expected"),
+    [
+        ("switzerland-ed318.zip", 7.45, 46.95, (60, None)),
+        ("eurocontrol-example-ed318.json", 2.6, 49.0, (50, 150)),
+        ("geneva-example-ed269.json", 6.14, 46.2, (0, None)),
+        ("norway-nature-flight-bans.geojson", 18.02, 69.34, (0, None)),
+    ],
+)
+def test_published_files(shared, name, lon, lat, expected):
+    found = read_zones(shared / "data" / "zones" / name, EMPTY, city_at(lon, lat, 3000))
+    assert expected in limits(found)
+    assert len({zone.name for zone in found.added_to(EMPTY).zones}) == len(found.entries)
