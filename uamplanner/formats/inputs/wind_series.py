@@ -115,7 +115,7 @@ def _rows_from_start(
     used = later[times_s[later] - times_s[later[0]] <= SPAN_S][:MAX_READINGS]
     if len(used) < len(later):
         notes.say(
-            f"Only readings up to {labels[used[-1]]} are used: at most {SPAN_S / 3600:.0f} hours, and {MAX_READINGS}."
+            f"The series ends at {labels[used[-1]]}; the limit is {SPAN_S / 3600:.0f} hours or {MAX_READINGS} readings."
         )
     return used.tolist()
 

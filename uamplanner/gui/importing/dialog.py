@@ -42,7 +42,7 @@ class ImportDialog(QDialog):
         layout.setStretchFactor(self.table, 3)
         layout.setStretchFactor(self.warnings, 2)
         self.setLayout(layout)
-        self.resize(680, 560)
+        self.resize(740, 560)
         self.finished.connect(self._stop)
         self.read(None)
 

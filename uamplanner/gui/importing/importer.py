@@ -37,7 +37,7 @@ class _Sort(NamedTuple):
 
 
 _SORTS = (
-    _Sort("Zones", _LAYERS, ("Name", "Floor above the ground", "Top above the ground", "Corners"), read_zones),
+    _Sort("Zones", _LAYERS, ("Name", "Floor above the ground", "Top above the ground"), read_zones),
     _Sort("Skyports", f"{_TABLES} {_LAYERS}", ("Name", "Position"), read_skyports),
     _Sort("Landing sites", f"{_TABLES} {_LAYERS}", ("Name", "Position", "Reach", "Cost"), read_landing_sites),
     _Sort(

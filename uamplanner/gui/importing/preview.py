@@ -36,7 +36,7 @@ def preview(found: Found, units: Units) -> Preview:
 def _cells(entry: Zone | Skyport | LandingSite | Flight, units: Units) -> list[str]:
     if isinstance(entry, Zone):
         top = "no limit" if entry.top_m is None else units.height.show(entry.top_m)
-        return [entry.name, units.height.show(entry.floor_m), top, f"{len(entry.outline):,}"]
+        return [entry.name, units.height.show(entry.floor_m), top]
     if isinstance(entry, Flight):
         return [entry.name, entry.origin, entry.destination, entry.objective]
     cells = [entry.name, ", ".join(f"{coordinate:.9g}" for coordinate in entry.position)]
