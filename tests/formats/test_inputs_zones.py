@@ -12,7 +12,9 @@ import shapely
 from hypothesis import given
 from hypothesis import strategies as st
 
+from uamplanner import plan
 from uamplanner.base.errors import AmbiguousError, InputError
+from uamplanner.base.progress import Progress
 from uamplanner.city.city import City
 from uamplanner.city.frame import Frame
 from uamplanner.city.ground import Ground
@@ -20,6 +22,7 @@ from uamplanner.city.settings import CitySettings
 from uamplanner.formats.inputs.answers import Answers
 from uamplanner.formats.inputs.outlines import outlines
 from uamplanner.formats.inputs.zones import read_zones
+from uamplanner.planner.opening import open_scenario
 from uamplanner.scenario.scenario import Scenario
 
 EMPTY = Scenario(city=CitySettings(file="city"))
@@ -128,6 +131,14 @@ def test_a_large_zone_is_cut_with_room_to_spare():
     found = read(shapely.geometry.mapping(shapely.box(7, 46, 9, 48)))
     assert np.abs(found.entries[0].volume(CITY.frame).shape.bounds) == pytest.approx([3500] * 4, abs=10)
     assert "Cut 3 km" in found.warnings[0]
+
+
+def test_no_route_passes_round_the_cut_end_of_a_zone(make_scenario, tmp_path):
+    scenario = make_scenario([], b=(4000, 0), airspace={"spacing_m": 50})
+    (path := tmp_path / "wall.geojson").write_text(shapely.to_geojson(shapely.box(2000, -50_000, 2100, 50_000)))
+    found = read_zones(path, scenario, open_scenario(scenario, Progress()).city)
+    assert plan(scenario).flights[0].route is not None
+    assert plan(found.added_to(scenario)).flights[0].route is None
 
 
 def test_swapped_axes_are_named():

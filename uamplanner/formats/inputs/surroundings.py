@@ -15,13 +15,16 @@ _METRES, _DEGREES = "metres in the city's frame", "longitude and latitude"
 
 
 class Surroundings:
-    """The city and the skyports, with 3 km or their own width to spare, since the map grows to pass round zones."""
+    """The city and the skyports, with 3 km or twice their width to spare.
+
+    The map grows by a little over their width to pass round a zone, and must not reach the end of one that was cut.
+    """
 
     def __init__(self, scenario: Scenario, city: City) -> None:
         self.city, self._city_crs = city, scenario.city.crs
         ports = city.frame.to_local([port.position for port in scenario.skyports]).reshape(-1, 2)
         corners = np.vstack([np.reshape(city.bounds, (2, 2)), ports])
-        self.spare_m = max(LEAST_SPARE_M, float(np.ptp(corners, axis=0).max()))
+        self.spare_m = max(LEAST_SPARE_M, 2 * float(np.ptp(corners, axis=0).max()))
         edge = shapely.box(*(corners.min(axis=0) - self.spare_m), *(corners.max(axis=0) + self.spare_m))
         positions = city.frame.to_positions(shapely.get_coordinates(edge.segmentize(self.spare_m / 4)))
         self.window = shapely.box(*positions.min(axis=0), *positions.max(axis=0))  # in the scenario's positions
