@@ -193,3 +193,9 @@ def test_the_slit_that_was_too_coarse_is_found_with_a_finer_spacing(make_scenari
 def test_a_skyport_under_a_high_zone_slips_out_beneath_it(make_scenario):
     flight = only_flight(make_scenario([], zones=[{"name": "Lid", "outline": AROUND_B, "floor_m": 50}]))
     assert flight.status == "ok"
+
+
+def test_a_route_over_a_building_of_unknown_height_says_so(make_scenario):
+    buildings = [(shapely.box(0, 200, 9, 209), 12), (shapely.box(280, -2000, 320, 2000), None)]
+    flight = only_flight(make_scenario(buildings, airspace={"ceiling_m": None, "spacing_m": 25}))
+    assert "1 building whose height is assumed" in flight.warnings[0]

@@ -26,7 +26,7 @@ def test_from_a_city_to_a_saved_scenario_and_a_picture(new_window, town, tmp_pat
     app.select("airspace")
     app.choose("method", "Random graph")
     app.type("spacing_m", 15)
-    app.settle().layer("Layer at 45 m", "Free-space map")
+    app.settle().layer("45 m above the ground", "Free-space map")
     assert app.planning.result.map.lattice.spacing_m == 15
     assert any(len(mesh.segments) > 1000 and set(mesh.points[:, 2]) == {45} for mesh in app.drawing.meshes)
 

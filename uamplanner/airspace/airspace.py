@@ -8,13 +8,15 @@ import numpy as np
 import shapely
 
 from uamplanner.airspace.blocks import building_blocks
-from uamplanner.airspace.collision import arcs_clear, hits, least_distance_m
+from uamplanner.airspace.collision import hits, least_distance_m
 from uamplanner.airspace.prisms import Prisms, pack_prisms
 from uamplanner.airspace.settings import AirspaceSettings
 from uamplanner.base.arrays import Flags, Floats, Indices
-from uamplanner.base.jit import step
-from uamplanner.base.points import Point, legs_as_arcs
+from uamplanner.base.jit import kernel, step
+from uamplanner.base.points import Point, legs_as_arcs, point_at
 from uamplanner.city.city import City
+from uamplanner.city.ground import Terrain
+from uamplanner.city.terrain import stays_between
 from uamplanner.city.zone import UNLIMITED_M, Volume
 
 # Added to every margin, so that touching counts as entering even where a clearance is zero.
@@ -30,11 +32,29 @@ class Rule(NamedTuple):
     keep_out: Prisms
     floor_m: float
     ceiling_m: float
+    terrain: Terrain
 
 
 @step
 def allows(rule: Rule, a: Point, b: Point) -> bool:
-    return min(a[2], b[2]) >= rule.floor_m and max(a[2], b[2]) <= rule.ceiling_m and not hits(rule.keep_out, a, b)
+    return not hits(rule.keep_out, a, b) and stays_between(rule.terrain, a, b, rule.floor_m, rule.ceiling_m)
+
+
+@kernel
+def _allows_arcs(rule: Rule, points: Floats, tails: Indices, heads: Indices, allowed: Flags) -> None:
+    for arc in range(len(tails)):
+        allowed[arc] = allows(rule, point_at(points, tails[arc]), point_at(points, heads[arc]))
+
+
+def allowed_arcs(rule: Rule, points: Floats, tails: Indices, heads: Indices) -> Flags:
+    allowed = np.empty(len(tails), np.bool_)
+    _allows_arcs(rule, np.ascontiguousarray(points), tails, heads, allowed)
+    return allowed
+
+
+def in_sight(city: City, starts: Floats, ends: Floats) -> Flags:
+    """Say of each segment whether it misses the buildings themselves and the hills."""
+    return allowed_arcs(Rule(building_prisms(city), -1.0, np.inf, city.ground.terrain), *legs_as_arcs(starts, ends))
 
 
 class Airspace:
@@ -42,8 +62,8 @@ class Airspace:
 
     def __init__(self, city: City, zones: Sequence[Volume], settings: AirspaceSettings) -> None:
         self.city, self.zones, self.settings = city, tuple(zones), settings
-        self.ceiling_m = np.inf if settings.ceiling_m is None else settings.ceiling_m
-        self.floor_m = min(max(settings.floor_m, LOWEST_CRUISE_M), self.ceiling_m)
+        self.ceiling_m = np.inf if settings.ceiling_m is None else settings.ceiling_m - city.ground.error_m
+        self.floor_m = min(max(settings.floor_m, LOWEST_CRUISE_M), settings.ceiling_m or np.inf) + city.ground.error_m
         self.blocks, block_tops_m = building_blocks(city, settings)
         self.keep_out_tops_m = block_tops_m + max(settings.clearance_vertical_m, SKIN_M)
         shapes, bottoms_m, tops_m = _zone_columns(self.zones)
@@ -53,22 +73,28 @@ class Airspace:
             np.concatenate([self.keep_out_tops_m - _ROUNDING_M, tops_m]),
             np.repeat([settings.clearance_horizontal_m + SKIN_M, SKIN_M], [len(self.blocks), len(shapes)]),
         )
-        self.rule = Rule(keep_out, float(self.floor_m), float(self.ceiling_m))
+        self.rule = Rule(keep_out, float(self.floor_m), float(self.ceiling_m), city.ground.terrain)
+
+    @functools.cached_property
+    def keep_out_heights_m(self) -> Floats:
+        """How high above its ground each block must be cleared."""
+        centres = shapely.bounds(self.blocks).reshape(-1, 2, 2).mean(axis=1)
+        return self.keep_out_tops_m - self.city.ground.elevation_m(centres)
 
     def allows_arcs(self, points: Floats, tails: Indices, heads: Indices) -> Flags:
-        """Test cruising legs between points that are already known to be within the floor and the ceiling."""
-        return arcs_clear(self.rule.keep_out, points, tails, heads)
+        return allowed_arcs(self.rule, points, tails, heads)
 
     def allows_legs(self, starts: Floats, ends: Floats) -> Flags:
         """Test cruising legs. The two arrays of points broadcast."""
-        clear = self.allows_arcs(*legs_as_arcs(starts, ends))
-        low_m, high_m = np.minimum(starts[..., 2], ends[..., 2]), np.maximum(starts[..., 2], ends[..., 2])
-        return np.asarray(clear & (low_m >= self.floor_m) & (high_m <= self.ceiling_m))
+        return self.allows_arcs(*legs_as_arcs(starts, ends))
 
     def column_top_m(self, surface: Floats) -> float:
-        """Return how high a vertical leg may rise from a skyport's surface."""
-        zone = lowest_zone_over(self.zones, surface)
-        return float(self.ceiling_m if zone is None else min(self.ceiling_m, zone.floor_m - 2 * SKIN_M))
+        """Return the z to which a vertical leg may rise from a skyport's surface."""
+        zone, top_m = (
+            lowest_zone_over(self.zones, surface),
+            self.ceiling_m + float(self.city.ground.elevation_m(surface)),
+        )
+        return float(top_m if zone is None else min(top_m, zone.floor_m - 2 * SKIN_M))
 
     def least_clearance_m(self, path: Floats) -> float:
         """Return the least distance from a path to a true building; infinite in an empty city."""

@@ -5,23 +5,11 @@ import math
 import numpy as np
 
 from uamplanner.airspace.prisms import BOTTOM, EAST, MARGIN, NORTH, SOUTH, TOP, WEST, Prisms
-from uamplanner.base.arrays import Flags, Floats, Indices
+from uamplanner.base.arrays import Floats, Indices
 from uamplanner.base.jit import kernel, step
 from uamplanner.base.points import Point, between, distance, narrow, point_at
 
 _CLEARANCE_STEP_M = 0.1
-
-
-def arcs_clear(prisms: Prisms, points: Floats, tails: Indices, heads: Indices) -> Flags:
-    clear = np.empty(len(tails), np.bool_)
-    _arcs_clear(prisms, np.ascontiguousarray(points), tails, heads, clear)
-    return clear
-
-
-@kernel
-def _arcs_clear(prisms: Prisms, points: Floats, tails: Indices, heads: Indices, clear: Flags) -> None:
-    for arc in range(len(tails)):
-        clear[arc] = not hits(prisms, point_at(points, tails[arc]), point_at(points, heads[arc]))
 
 
 @step

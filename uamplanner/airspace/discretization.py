@@ -10,7 +10,7 @@ from uamplanner.base.arrays import Floats, Indices
 class Discretization(ABC):
     """Chooses layers and proposes arcs. The safety rule is applied to the proposals elsewhere, for all alike."""
 
-    keeps_level = False  # routes stay at one height
+    keeps_level = False  # routes stay at one z, and layers do not follow the ground
 
     def __init__(self, airspace: Airspace) -> None:
         self.airspace, self.settings = airspace, airspace.settings

@@ -19,6 +19,7 @@ from uamplanner.base.arrays import Floats, Indices, map_on_cores, slices
 from uamplanner.base.errors import InputError
 from uamplanner.base.progress import Progress
 from uamplanner.city.city import Bounds
+from uamplanner.city.ground import FLAT
 from uamplanner.graph.graph import Graph, outgoing, reversal
 
 if TYPE_CHECKING:
@@ -61,6 +62,11 @@ class FreeSpaceMap:
         reversed_arcs = outgoing(self.reversed_graph)
         return reversed_arcs.heads, reversed_arcs.tails
 
+    @property
+    def layer_reference(self) -> str:
+        """What the layers' heights are measured from."""
+        return (self.airspace.city.ground if self.discretization.keeps_level else FLAT).reference
+
     def slot_runs(self, bounds: Bounds) -> Indices:
         """Return runs (start, stop) of arcs that include every arc touching some bounds."""
         reach_m = self.discretization.reach_m
@@ -84,7 +90,9 @@ def build_map(airspace: Airspace, bounds: Bounds, progress: Progress) -> FreeSpa
     discretization = DISCRETIZATIONS[airspace.settings.method](airspace)
     layers_m = discretization.layers_m()
     _check_size(bounds, airspace.settings.spacing_m, len(layers_m), discretization.arcs_per_node)
-    lattice = Lattice.build(airspace, bounds, layers_m, progress)
+    lattice = Lattice.build(
+        airspace, bounds, layers_m, FLAT if discretization.keeps_level else airspace.city.ground, progress
+    )
 
     def safe_arcs(band: slice) -> tuple[Indices, Indices]:
         progress.report("Joining the free space", band.start / len(lattice.nodes))

@@ -12,6 +12,7 @@ from uamplanner.airspace.settings import AirspaceSettings
 from uamplanner.base.arrays import Floats, Indices, map_on_cores, slices
 from uamplanner.base.progress import Progress
 from uamplanner.city.city import Bounds
+from uamplanner.city.ground import Ground
 
 NO_NODE = -1
 _MARGIN_CELLS = 4
@@ -19,6 +20,8 @@ _MARGIN_CELLS = 4
 _STRIDE_CELLS = 8
 _LEAST_DETOUR_M = 1500.0
 _HIGHEST_ZONE_TO_OVERFLY_M = 600.0
+# A straight arc between two nodes on the floor would dip below it over any rise.
+_SLACK_OVER_HILLS_M = 1.5
 
 
 def covering_bounds(core: Bounds, obstacles: Iterable[Bounds], settings: AirspaceSettings) -> Bounds:
@@ -40,13 +43,16 @@ def covering_bounds(core: Bounds, obstacles: Iterable[Bounds], settings: Airspac
 
 
 def stacked_layers_m(airspace: Airspace) -> Floats:
-    """Return the heights of the layers of a layered map."""
-    settings, floor_m, top_m = airspace.settings, airspace.floor_m, airspace.ceiling_m
-    zone_tops_m = [zone.top_m + 1 for zone in airspace.zones if zone.top_m <= _HIGHEST_ZONE_TO_OVERFLY_M]
-    highest_needed_m = max(floor_m, airspace.keep_out_tops_m.max(initial=0), *zone_tops_m)
+    """Return the heights above the ground of the layers of a layered map."""
+    settings, ground = airspace.settings, airspace.city.ground
+    slack_m = 0.0 if ground.is_flat else min(_SLACK_OVER_HILLS_M, (airspace.ceiling_m - airspace.floor_m) / 2)
+    floor_m, top_m = airspace.floor_m + slack_m, airspace.ceiling_m - slack_m
+    zone_tops_m = np.array([zone.top_m + 1 - ground.range_m(zone.shape.bounds)[0] for zone in airspace.zones])
+    needed_m = np.append(airspace.keep_out_heights_m, zone_tops_m[zone_tops_m <= _HIGHEST_ZONE_TO_OVERFLY_M])
+    highest_needed_m = needed_m.max(initial=0) + slack_m if needed_m.max(initial=0) > floor_m else floor_m
     if settings.layers == "building-heights":
         # Fugaro, section 3.3.1: a layer clears each roof that stands well above the next lower one.
-        tops_m = np.unique(airspace.keep_out_tops_m)
+        tops_m = np.unique(airspace.keep_out_heights_m) + slack_m
         opened_m = tops_m[np.diff(tops_m, prepend=-np.inf) > settings.clearance_vertical_m]
         return np.unique(np.clip([floor_m, *opened_m, highest_needed_m], floor_m, top_m))
     if math.isinf(top_m):
@@ -67,12 +73,15 @@ class Lattice:
     bounds: Bounds
     spacing_m: float
     layers_m: Floats
+    datum: Ground  # from which the layers count
     nodes: Indices  # by row, column and layer; NO_NODE where the point is not free
     points: Floats  # by node
     first_in_column: Indices  # by row * columns + column
 
     @classmethod
-    def build(cls, airspace: Airspace, bounds: Bounds, layers_m: Floats, progress: Progress) -> "Lattice":
+    def build(
+        cls, airspace: Airspace, bounds: Bounds, layers_m: Floats, datum: Ground, progress: Progress
+    ) -> "Lattice":
         spacing_m = airspace.settings.spacing_m
         rows, columns = lattice_shape(bounds, spacing_m)
         free = np.empty((rows, columns, len(layers_m)), np.bool_)
@@ -82,7 +91,7 @@ class Lattice:
             points = np.empty((*free[band].shape, 3))
             points[..., 0] = (bounds[0] + spacing_m * np.arange(columns))[:, None]
             points[..., 1] = (bounds[1] + spacing_m * np.arange(band.start, band.stop))[:, None, None]
-            points[..., 2] = layers_m
+            points[..., 2] = layers_m + datum.elevation_m(points[:, :, :1])
             points = points.reshape(-1, 3)
             each = np.arange(len(points), dtype=np.int32)
             allowed = airspace.allows_arcs(points, each, each)
@@ -93,7 +102,7 @@ class Lattice:
         nodes = np.full(free.shape, NO_NODE, np.int32)
         nodes[free] = np.arange(len(points))
         first_in_column = np.concatenate([[0], free.sum(axis=2).cumsum()]).astype(np.int32)
-        return cls(bounds, spacing_m, layers_m, nodes, points, first_in_column)
+        return cls(bounds, spacing_m, layers_m, datum, nodes, points, first_in_column)
 
     def window(self, bounds: Bounds) -> tuple[slice, slice]:
         """Return the rows and the columns that lie within some bounds."""

@@ -11,8 +11,13 @@ class OneLayer(RandomGraph):
 
     @property
     def height_m(self) -> float:
-        return float(self.airspace.keep_out_tops_m.max(initial=self.airspace.floor_m))
+        """The layer's z."""
+        return float(self.airspace.keep_out_tops_m.max(initial=self.airspace.floor_m + self._highest_ground_m))
+
+    @property
+    def _highest_ground_m(self) -> float:
+        return self.airspace.city.ground.range_m(self.airspace.city.bounds)[1]
 
     def layers_m(self) -> Floats:
         """There is no layer at all if the ceiling is too low for it."""
-        return np.array([self.height_m] if self.height_m <= self.airspace.ceiling_m else [])
+        return np.array([self.height_m] if self.height_m <= self.airspace.ceiling_m + self._highest_ground_m else [])

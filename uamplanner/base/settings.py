@@ -14,6 +14,7 @@ def _refuse_truth_value(value: object) -> object:
 Number = Annotated[float, BeforeValidator(_refuse_truth_value)]
 Coordinate = Annotated[Number, Field(ge=-1e8, le=1e8)]
 Position = tuple[Coordinate, Coordinate]
+Waypoint = tuple[Coordinate, Coordinate, Coordinate]  # a position and z
 Name = Annotated[str, StringConstraints(min_length=1, max_length=200)]
 
 

@@ -50,6 +50,7 @@ def amend(
         heights_m=np.append(heights_m, [each.height_m for each in structures]),
         names=(*city.names, *(each.name for each in structures)),
         height_assumed=np.append(assumed, np.zeros(len(structures), bool)),
+        elevations_m=None if city.elevations_m is None else np.append(city.elevations_m, [np.nan] * len(structures)),
         original=city,
     ), warnings
 

@@ -50,10 +50,22 @@ class City:
         rows = np.round(10 * np.column_stack([shapely.bounds(self.footprints), self.heights_m]) + 0.123).astype("<i8")
         return hashlib.sha256(rows[np.lexsort(rows.T)].tobytes()).hexdigest()[:16]
 
-    @property
+    @functools.cached_property
+    def ground_ranges_m(self) -> Floats:
+        """The lowest and the highest ground at the corners of each footprint, as two rows."""
+        if self.ground.is_flat:
+            return np.zeros((2, len(self)))
+        corners, owners = shapely.get_coordinates(self.footprints, return_index=True)
+        elevations_m, starts = self.ground.elevation_m(corners), np.searchsorted(owners, np.arange(len(self)))
+        return np.array([np.minimum.reduceat(elevations_m, starts), np.maximum.reduceat(elevations_m, starts)])
+
+    @functools.cached_property
     def tops_m(self) -> Floats:
-        """The z of each roof."""
-        return self.heights_m
+        """The z of each roof. On a slope, a height with no elevation of its own counts from the upper side."""
+        bases_m = self.ground_ranges_m[1]
+        if not self.ground.is_flat and self.elevations_m is not None:
+            bases_m = np.where(np.isnan(self.elevations_m), bases_m, self.elevations_m)
+        return bases_m + self.heights_m
 
     @functools.cached_property
     def index(self) -> shapely.STRtree:
@@ -71,8 +83,14 @@ class City:
 
     def surface_point(self, point: ArrayLike) -> Floats:
         """Drop a point onto the highest roof under it, or else the ground."""
-        building = self.building_at(point)
-        return np.append(np.asarray(point, dtype=np.float64)[:2], 0.0 if building is None else self.tops_m[building])
+        building, dropped = self.building_at(point), self.ground.raised(point)
+        if building is not None:
+            dropped[2] = max(dropped[2], self.tops_m[building])
+        return dropped
+
+    def height_of(self, point: Floats) -> float:
+        """Return how far a point is above the ground."""
+        return float(point[2] - self.ground.elevation_m(point))
 
     def describe(self, building: int) -> str:
         return f"{self.names[building] or 'a building'} ({self.heights_m[building]:.0f} m)"

@@ -63,7 +63,7 @@ class Ground:
     def raised(self, places: ArrayLike, height_m: ArrayLike = 0.0) -> Floats:
         """Return points at a height above the ground."""
         places = np.asarray(places, dtype=np.float64)[..., :2]
-        return np.concatenate([places, (self.elevation_m(places) + height_m)[..., None]], axis=-1)
+        return np.concatenate([places, (self.elevation_m(places) + np.asarray(height_m))[..., None]], axis=-1)
 
     def range_m(self, bounds: ArrayLike) -> tuple[float, float]:
         """Return elevations that the ground within some bounds is neither below nor above."""

@@ -8,6 +8,7 @@ from pydantic import Field, model_validator
 
 from uamplanner.base.settings import Name, Number, Settings
 from uamplanner.city.frame import Frame
+from uamplanner.city.ground import FLAT, Ground
 from uamplanner.city.outline import Outline, enclosed_area
 
 UNLIMITED_M = 1e6
@@ -15,7 +16,7 @@ UNLIMITED_M = 1e6
 
 @dataclass(frozen=True)
 class Volume:
-    """A zone in the local frame."""
+    """A zone in the local frame, with its limits as z."""
 
     name: str
     shape: shapely.Geometry
@@ -50,6 +51,10 @@ class Zone(Settings):
     def is_closed_at(self, time_s: float) -> bool:
         return self.closed_from_s <= time_s and (self.closed_until_s is None or time_s < self.closed_until_s)
 
-    def volume(self, frame: Frame) -> Volume:
-        top_m = UNLIMITED_M if self.top_m is None else self.top_m
-        return Volume(self.name, enclosed_area(frame.to_local(self.outline)), self.floor_m, top_m)
+    def volume(self, frame: Frame, ground: Ground = FLAT) -> Volume:
+        """On a slope the floor counts from the lowest ground under the zone, and the top from the highest."""
+        shape = enclosed_area(frame.to_local(self.outline))
+        low_m, high_m = ground.range_m(shape.bounds)
+        return Volume(
+            self.name, shape, low_m + self.floor_m, UNLIMITED_M if self.top_m is None else high_m + self.top_m
+        )

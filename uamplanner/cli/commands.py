@@ -1,5 +1,6 @@
 """The commands. Each imports what it needs when it runs, so that `--help` is quick."""
 
+from functools import partial
 from importlib.metadata import version
 from pathlib import Path
 from typing import Annotated
@@ -19,6 +20,10 @@ FlightName = Annotated[str | None, typer.Option("--flight", metavar="NAME", help
 Export = Annotated[Path | None, typer.Option(metavar="FILE", help="Write the format that the name's ending says.")]
 ViewName = Annotated[str, typer.Option("--view", metavar="VIEW", help="For pictures: oblique, plan or side.")]
 Size = Annotated[str | None, typer.Option(metavar="WxH", help="For pictures, in pixels; 1920x1080 if left out.")]
+TimeLimit = Annotated[
+    float, typer.Option(min=0.01, max=1e6, metavar="SECONDS", help="Then give the best answer so far.")
+]
+Save = Annotated[Path | None, typer.Option(metavar="FILE", help="Write the scenario with the solution applied.")]
 Title = Annotated[str, typer.Option(help="A title on the picture.", show_default=False)]
 
 
@@ -116,6 +121,36 @@ def fly(
     from uamplanner.planner.flying import fly_with
 
     run(fly_with, file, flight, Outputs(as_json, image, export, view, size, title))
+
+
+@app.command()
+def sites(
+    file: ScenarioFile,
+    budget: Annotated[
+        int | None, typer.Option(min=0, metavar="N", help="Choose routes too, with at most N sites.")
+    ] = None,
+    propose: Annotated[
+        float | None, typer.Option(min=1, max=1e5, metavar="REACH_M", help="Add candidates from the city.")
+    ] = None,
+    strong_fixing: Annotated[bool, typer.Option("--strong-fixing", help="Rule out more candidates first.")] = False,
+    time_limit: TimeLimit = 60,
+    save: Save = None,
+    as_json: AsJson = False,
+    image: Image = None,
+    export: Export = None,
+    flight: FlightName = None,
+    view: ViewName = "oblique",
+    size: Size = None,
+    title: Title = "",
+) -> None:
+    """Choose the cheapest landing sites that cover the routes."""
+    from uamplanner.cli.flights import Outputs, run
+    from uamplanner.planner.sites import plan_with_sites
+
+    work = partial(
+        plan_with_sites, budget=budget, propose_m=propose, strong_fixing=strong_fixing, time_limit_s=time_limit
+    )
+    run(work, file, flight, Outputs(as_json, image, export, view, size, title, save))
 
 
 @app.command()

@@ -15,7 +15,7 @@ from uamplanner.base.units import METRIC
 from uamplanner.cli.output import print_json, print_table, progress_bar, say
 from uamplanner.exports.exported import NoRouteError
 from uamplanner.exports.registry import EXPORT_FORMATS, check_not_an_input, check_suffix, export, format_for
-from uamplanner.formats.scenario_file import load_scenario
+from uamplanner.formats.scenario_file import SUFFIX, load_scenario, save_scenario
 from uamplanner.planner.planner import Planner
 from uamplanner.planner.results import FlownFlight, PlanResult
 from uamplanner.planner.summary import FLIGHT_HEADERS, REPLAN_HEADERS, flight_cells, flight_log, flight_notes, map_size
@@ -35,6 +35,7 @@ class Outputs:
     view: str
     size: str | None
     title: str
+    save: Path | None = None
 
     @property
     def data_file(self) -> Path | None:
@@ -71,6 +72,10 @@ def run(
     look = outputs.look() if outputs.drawn_files else None
     for path in filter(None, (outputs.image, outputs.export)):
         check_not_an_input(path, scenario, file)
+    if outputs.save and (flight or not outputs.save.name.endswith(SUFFIX)):
+        raise InputError(
+            f"--save writes the whole scenario, so it needs a name that ends in {SUFFIX}, and no --flight."
+        )
     notes: tuple[str, ...] = ()
     with progress_bar() as progress:
         if outputs.data_file:
@@ -89,6 +94,9 @@ def run(
             for path in outputs.drawn_files:
                 write_atomically(path, publish(result, path, look, progress))
                 written.append(path)
+    if outputs.save and result.findings.solved:
+        save_scenario(result.scenario, outputs.save)
+        written.append(outputs.save)
     for note in notes:
         say(note, stderr=True)
     if outputs.as_json:
@@ -97,7 +105,7 @@ def run(
         print_flights(result)
         for path in written:
             say(f"Wrote {path}")
-    if any(each.failure for each in result.flights):
+    if any(each.failure for each in result.flights) or not result.findings.solved:
         raise typer.Exit(EXIT_NO_ROUTE)
 
 
@@ -118,5 +126,7 @@ def print_flights(result: PlanResult) -> None:
     for flight in result.flights:
         if notes := flight_notes(flight):
             say(f"{flight.name}: {notes}")
+    for line in result.findings.lines:
+        say(line)
     for warning in result.warnings:
         say(f"Warning: {warning}")

@@ -11,6 +11,7 @@ import numpy as np
 from uamplanner.base.arrays import Floats
 from uamplanner.base.jit import kernel, step
 from uamplanner.base.points import Point, between, narrow, point_at
+from uamplanner.city.terrain import height_above
 from uamplanner.flight.vehicle import Vehicle
 from uamplanner.flight.wind import LOWEST_PROFILE_M, WindField
 
@@ -29,7 +30,7 @@ def wind_at(wind: WindField, point: Point) -> tuple[float, float]:
             return squares[row, 3], squares[row, 4]
     if wind.exponent == 0:
         return wind.east_mps, wind.north_mps
-    growth = (max(point[2], LOWEST_PROFILE_M) / wind.reference_height_m) ** wind.exponent
+    growth = (max(height_above(wind.terrain, point), LOWEST_PROFILE_M) / wind.reference_height_m) ** wind.exponent
     return wind.east_mps * growth, wind.north_mps * growth
 
 
@@ -55,16 +56,18 @@ def fly_leg(vehicle: Vehicle, wind: WindField, a: Point, b: Point) -> tuple[floa
     track_m = math.sqrt(dx * dx + dy * dy)
     vertical_s = dz / vehicle.climb_mps if dz > 0 else -dz / vehicle.descent_mps
     squared_airspeed, squared_limit = vehicle.airspeed_mps**2, vehicle.max_wind_mps**2 * _LIMIT_SLACK
-    sheared = wind.exponent != 0 and dz != 0
+    rise_m = abs(dz) + min(wind.terrain.steepest, 0.25) * track_m  # how much the height above the ground may vary
+    sheared = wind.exponent != 0 and rise_m != 0
     if sheared:
-        east, north = wind_at(wind, a if dz < 0 else b)  # strongest at the top, which no midpoint reaches
-        if east * east + north * north > squared_limit:
-            return np.inf, np.inf
+        for end_point in (a, b):  # the strongest wind may be at an end, which no midpoint reaches
+            east, north = wind_at(wind, end_point)
+            if east * east + north * north > squared_limit:
+                return np.inf, np.inf
     share = cruise_s = hover_s = 0.0
     while share < 1:
         end = next_patch_edge(wind.squares, a, b, share)
         if sheared:
-            end = min(end, share + _HEIGHT_STEP_M / abs(dz))
+            end = min(end, share + _HEIGHT_STEP_M / rise_m)
         east, north = wind_at(wind, between(a, b, (share + end) / 2))
         squared_wind, level_s = east * east + north * north, 0.0
         if squared_wind > squared_limit:

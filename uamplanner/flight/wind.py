@@ -13,6 +13,7 @@ from uamplanner.base.arrays import Floats
 from uamplanner.base.settings import Number, Position, Settings
 from uamplanner.city.city import Bounds
 from uamplanner.city.frame import Frame
+from uamplanner.city.ground import FLAT, Ground, Terrain
 
 LOWEST_PROFILE_M = 2.0
 
@@ -49,6 +50,7 @@ class WindField(NamedTuple):
     exponent: float
     reference_height_m: float
     squares: Floats  # rows of Square; a later one covers an earlier one
+    terrain: Terrain
 
 
 @dataclass(frozen=True)
@@ -60,6 +62,7 @@ class LocalWind:
     exponent: float = 0.0
     reference_height_m: float = 10.0
     squares: tuple[Square, ...] = ()
+    ground: Ground = FLAT  # from which the profile's heights count
 
     def overlaid(self, squares: Sequence[Square]) -> "LocalWind":
         wind = self
@@ -72,7 +75,8 @@ class LocalWind:
 
     def velocities_mps(self, points: Floats) -> Floats:
         """Return the east and north components at each point, for drawing and for messages."""
-        growth = (np.maximum(points[:, 2:], LOWEST_PROFILE_M) / self.reference_height_m) ** self.exponent
+        heights_m = points[:, 2] - self.ground.elevation_m(points)
+        growth = (np.maximum(heights_m[:, None], LOWEST_PROFILE_M) / self.reference_height_m) ** self.exponent
         velocities = growth * [self.east_mps, self.north_mps]
         for square in self.squares:
             velocities[np.abs(points[:, :2] - square[:2]).max(axis=1) <= square.half_side_m] = square[3:]
@@ -80,7 +84,9 @@ class LocalWind:
 
     def field(self) -> WindField:
         squares = np.array(self.squares, dtype=np.float64).reshape(-1, len(Square._fields))
-        return WindField(self.east_mps, self.north_mps, self.exponent, self.reference_height_m, squares)
+        return WindField(
+            self.east_mps, self.north_mps, self.exponent, self.reference_height_m, squares, self.ground.terrain
+        )
 
 
 class WindPatch(Settings):
@@ -106,11 +112,11 @@ class WindSettings(Settings):
     exponent: Number = Field(default=0.25, ge=0, le=1)
     patches: tuple[WindPatch, ...] = ()
 
-    def local(self, frame: Frame) -> LocalWind:
+    def local(self, frame: Frame, ground: Ground) -> LocalWind:
         east_mps, north_mps = velocity_mps(self.speed_mps, self.from_deg)
         exponent = 0.0 if self.profile == "uniform" else float(self.exponent)
         squares = tuple(patch.square(frame) for patch in self.patches)
-        return LocalWind(east_mps, north_mps, exponent, float(self.reference_height_m), squares)
+        return LocalWind(east_mps, north_mps, exponent, float(self.reference_height_m), squares, ground)
 
 
 class WindChange(Settings):

@@ -14,6 +14,7 @@ from uamplanner.base.errors import InputError
 from uamplanner.base.files import write_atomically
 from uamplanner.base.settings import Settings
 from uamplanner.formats.attachments import is_attached, pack, unpack
+from uamplanner.formats.cities.load import city_files
 from uamplanner.formats.text import parse_json, read_text
 from uamplanner.scenario.scenario import Scenario
 
@@ -39,9 +40,14 @@ def load_scenario(path: str | os.PathLike[str]) -> Scenario:
         scenario = Scenario.model_validate(document)
     except ValidationError as error:
         raise InputError(f"{file}: {describe(error)}") from error
-    # A scenario saved on Windows may name its city with backslashes.
-    city_file = os.path.normpath(folder / scenario.city.file.replace("\\", "/"))
-    return scenario.changed(city=scenario.city.changed(file=city_file))
+    # A scenario saved on Windows may name its files with backslashes.
+    files = {key: os.path.normpath(folder / name.replace("\\", "/")) for key, name in named_files(scenario).items()}
+    return scenario.changed(city=scenario.city.changed(**files))
+
+
+def named_files(scenario: Scenario) -> dict[str, str]:
+    """Return the files that the scenario needs, by their keys under `city`."""
+    return {key: name for key, name in (("file", scenario.city.file), ("ground", scenario.city.ground_file)) if name}
 
 
 def save_scenario(scenario: Scenario, path: str | os.PathLike[str], *, self_contained: bool = False) -> None:
@@ -51,10 +57,12 @@ def save_scenario(scenario: Scenario, path: str | os.PathLike[str], *, self_cont
     """
     file, document = Path(path), scenario.model_dump(mode="json", by_alias=True, exclude_none=True)
     document["airspace"]["ceiling_m"] = scenario.airspace.ceiling_m  # left out, it would be the default
-    document["city"]["file"] = _relative(scenario.city.file, file.resolve().parent)
-    if self_contained or is_attached(Path(scenario.city.file)):
-        document["city"]["file"] = Path(scenario.city.file).name
-        document["attachments"] = pack([Path(scenario.city.file)])
+    files = {key: Path(name) for key, name in named_files(scenario).items()}
+    if self_contained or any(map(is_attached, files.values())):
+        document["city"] |= {key: each.name for key, each in files.items()}
+        document["attachments"] = pack([*city_files(files.pop("file")), *files.values()])
+    else:
+        document["city"] |= {key: _relative(str(each), file.resolve().parent) for key, each in files.items()}
     write_atomically(file, _PAIR_OF_NUMBERS.sub(r"[\1, \2]", json.dumps(document, indent=2, ensure_ascii=False)) + "\n")
 
 

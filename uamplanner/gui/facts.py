@@ -4,8 +4,9 @@ from typing import NamedTuple
 
 from uamplanner.base.units import METRE, show_duration
 from uamplanner.flight.vehicle import presets
+from uamplanner.formats.cities.report import city_rows
 from uamplanner.gui.workbench import Workbench
-from uamplanner.planner.summary import FLIGHT_HEADERS, city_rows, flight_cells, flight_notes
+from uamplanner.planner.summary import FLIGHT_HEADERS, flight_cells, flight_notes
 from uamplanner.scenario.items import BUILDING, Item
 
 
@@ -41,7 +42,7 @@ def facts_of(item: Item, bench: Workbench) -> Facts:
             point = situation.skyports[scenario.skyports[row].name].point
             building = city.building_at(point)
             on = "The ground" if building is None else city.names[building] or "A roof"
-            return Facts((("Stands on", on), ("Height", f"{height.show(point[2], 1)} above the ground")))
+            return Facts((("Stands on", on), ("Height", f"{height.show(city.height_of(point), 1)} above the ground")))
         case Item("flights", int(row)) if result:
             flight = result.flights[row]
             rows = list(zip(FLIGHT_HEADERS, flight_cells(flight, bench.units), strict=True))[
@@ -49,7 +50,7 @@ def facts_of(item: Item, bench: Workbench) -> Facts:
             ]
             if route := flight.route:
                 tight = f" ({route.tight_corners} tight)" if route.tight_corners else ""
-                rows.append(("Highest", height.show(route.trajectory.points[:, 2].max())))
+                rows.append(("Highest", f"{height.show(route.trajectory.points[:, 2].max())} {city.ground.reference}"))
                 rows.append(("Turns", f"{route.trajectory.turn_count}{tight}"))
                 rows.append(("Unsmoothed", f"{METRE.show(route.raw.length_m)}, {show_duration(route.raw.time_s)}"))
             return Facts(tuple(rows), flight_notes(flight))

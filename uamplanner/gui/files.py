@@ -10,19 +10,18 @@ from PySide6.QtWidgets import QApplication, QWidget
 
 from uamplanner.base.errors import InputError
 from uamplanner.base.progress import Progress
-from uamplanner.city.settings import CitySettings
-from uamplanner.formats.scenario_file import SUFFIX, is_scenario, load_scenario, save_scenario
+from uamplanner.formats.scenario_file import SUFFIX, is_scenario, load_scenario, named_files, save_scenario
+from uamplanner.gui.cities import Cities
 from uamplanner.gui.recovery import Autosave, Draft
 from uamplanner.gui.widgets import ask, choose_file, file_stem, tell
 from uamplanner.gui.workbench import Workbench
-from uamplanner.planner.opening import Opened, is_sample, open_city, open_scenario, with_sample_city_copied
+from uamplanner.planner.opening import Opened, is_sample, open_scenario, with_sample_city_copied
 from uamplanner.planner.planner import CITY_CHANGED
 from uamplanner.scenario.items import Item
 from uamplanner.scenario.scenario import Scenario
 from uamplanner.scene.meshes import city_extrusion
 
 SCENARIO_FILTER = f"Scenarios (*{SUFFIX})"
-CITY_FILTER = "Cities (*.geojson *.json)"
 _MOST_RECENT = 10
 
 
@@ -34,6 +33,7 @@ class Files(QObject):
         super().__init__(window)
         self._bench, self._window, self._document = bench, window, bench.document
         self.autosave = Autosave(bench.document)
+        self.cities = Cities(bench, window, partial(self._show, path=None))
         self._saves = 0
 
     @property
@@ -66,19 +66,12 @@ class Files(QObject):
         if path := choose_file(self._window, "Open a scenario", [SCENARIO_FILTER, "All files (*)"]):
             self.open(path)
 
-    def choose_city(self) -> None:
-        if path := choose_file(self._window, "Open a city", [CITY_FILTER, "All files (*)"]):
-            self.open(path)
-
     def open(self, path: Path) -> None:
         path = path.resolve()
         if is_scenario(path):
             self._open_scenario(partial(load_scenario, path), None if is_sample(path) else path)
         else:
-            self.open_city(CitySettings(file=str(path)))
-
-    def open_city(self, settings: CitySettings) -> None:
-        self._in_background(lambda progress: partial(self._show, _drawable(open_city(settings, progress)), None))
+            self.cities.open(path)
 
     def save(self) -> bool:
         return self._save_to(self._document.path) if self._document.path else self.save_as()
@@ -113,18 +106,22 @@ class Files(QObject):
     ) -> None:
         def read(progress: Progress) -> Callable[[], object]:
             scenario = load()
-            if not Path(scenario.city.file).exists():
-                return partial(self._find_city, scenario, path, draft)
+            for key, name in named_files(scenario).items():
+                if not Path(name).exists():
+                    return partial(self._find_file, scenario, key, path, draft)
             return partial(self._show, _drawable(open_scenario(scenario, progress)), path, unsaved=unsaved, draft=draft)
 
         self._in_background(read)
 
-    def _find_city(self, scenario: Scenario, path: Path | None, draft: Draft | None) -> None:
-        text = f"The scenario's city is no longer at {scenario.city.file}. Has it been moved or renamed?"
-        if ask(self._window, "Where is the city?", text, ["Find it…", "Cancel"]) != "Cancel" and (
-            city := choose_file(self._window, f"Find {Path(scenario.city.file).name}", [CITY_FILTER, "All files (*)"])
+    def _find_file(self, scenario: Scenario, key: str, path: Path | None, draft: Draft | None) -> None:
+        lost, what = Path(named_files(scenario)[key]), "city" if key == "file" else "terrain"
+        text = f"The scenario's {what} is no longer at {lost}. Has it been moved or renamed?"
+        if ask(self._window, f"Where is the {what}?", text, ["Find it…", "Cancel"]) != "Cancel" and (
+            file := choose_file(
+                self._window, f"Find {lost.name}", [f"Of the same kind (*{lost.suffix})", "All files (*)"]
+            )
         ):
-            found = scenario.changed(city=scenario.city.changed(file=str(city.resolve())))
+            found = scenario.changed(city=scenario.city.changed(**{key: str(file.resolve())}))
             self._open_scenario(lambda: found, path, unsaved=True, draft=draft)
 
     def _show(self, opened: Opened, path: Path | None, *, unsaved: bool = False, draft: Draft | None = None) -> None:

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from uamplanner.airspace.settings import METHODS
 from uamplanner.base.units import METRE, PERCENT, SECOND, Unit
 from uamplanner.flight.vehicle import presets
-from uamplanner.gui.fields import Choice, Field, Number, Place, Text
+from uamplanner.gui.fields import Choice, Field, Number, Place, Text, Tick
 from uamplanner.scenario.scenario import Scenario
 
 _PLAIN, _DEGREES, _KILOWATTS = Unit(""), Unit("°"), Unit("kW", 1000)
@@ -98,6 +98,8 @@ _FLIGHT = (
     Choice("destination", "To", "Where it lands.", _skyport_names),
     Choice("objective", "Best by", "What the route should use least of.",
            {"time": "Time", "energy": "Energy", "distance": "Distance"}),
+    Number("demand", "Aircraft", "How many fly it, as counted against the capacity of corridors.", 1, 1e6, _PLAIN, 1, 0,
+           advanced=True),
 )
 _ZONE = (
     _NAME,
@@ -119,10 +121,16 @@ _WIND_CHANGE = (
     Number("drift_from_deg", "Drifts from", "The bearing that the square comes from.", 0, 360, _DEGREES, 15, 0,
            when=lambda change: change.drift_mps > 0),
 )
+_REACH = Number("reach_m", "Reach", "An aircraft this near can land here in an emergency.", 0, 50_000, step=50)
+CAPACITY = Number("capacity", "Capacity", "The most aircraft that a corridor takes one way. Untick for no limit.",
+                  1, 1e6, Unit("a corridor"), 1, 0, if_ticked=10)
+MAX_PATHS = Number("max_paths", "Paths", "Over how many paths the aircraft of one flight may be split.", 1, 8,
+                   Unit("path(s)"), 1, 0)
 _SITE = (
     _NAME,
     _POSITION,
-    Number("reach_m", "Reach", "An aircraft within this distance can land here in an emergency.", 0, 50_000, step=50),
+    Tick("installed", "Installed", "Unticked, it is only a candidate."),
+    _REACH,
     Number("cost", "Cost", "What it costs to provide, in any unit.", 0, 1e9, _PLAIN, 1, 2),
 )
 HEIGHT = Number("height_m", "Height", "Of its top, above the ground.", 0.5, 2000, "height", 5)
@@ -137,14 +145,16 @@ FORMS: dict[str, Form] = {
     "skyports": Form(
         "Skyport",
         "map-marker-outline",
-        (_NAME, _POSITION),
+        (_NAME, _POSITION, _REACH),
         "Skyports",
         "Choose Skyport in the toolbar and click a roof.",
     ),
     "zones": Form(
         "Zone", "vector-polygon", _ZONE, "Zones", "Choose Zone or Circle in the toolbar and draw on the map."
     ),
-    "landing_sites": Form("Landing site", "lifebuoy", _SITE, "Landing sites", "Choose Site in the toolbar."),
+    "landing_sites": Form(
+        "Landing site", "lifebuoy", _SITE, "Landing sites", "Choose Site in the toolbar.", "Landing sites"
+    ),
     "structures": Form("Structure", "crane", (_NAME, HEIGHT), "Structures", "Choose Tower or Crane in the toolbar."),
     "height_corrections": Form("Correction", "arrow-expand-vertical", (HEIGHT,), "Corrections", "Click a building."),
     "wind.patches": Form(

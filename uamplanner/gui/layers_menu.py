@@ -53,8 +53,8 @@ class LayersMenu(QMenu):
 
     def _list_map_layers(self) -> None:
         result, height = self._bench.planning.result, self._bench.units.height
-        heights_m = result.map.lattice.layers_m if result else ()
-        options = {None: "Hidden"} | {layer: f"Layer at {height.show(z_m)}" for layer, z_m in enumerate(heights_m)}
+        heights_m, reference = (result.map.lattice.layers_m, result.map.layer_reference) if result else ((), "")
+        options = {None: "Hidden"} | {layer: f"{height.show(z_m)} {reference}" for layer, z_m in enumerate(heights_m)}
         offer(
             self.map_layers,
             options,

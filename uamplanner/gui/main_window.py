@@ -18,6 +18,7 @@ from uamplanner.gui.panels.flights import FlightsPanel
 from uamplanner.gui.panels.online import OnlinePanel
 from uamplanner.gui.panels.panel import Panel
 from uamplanner.gui.panels.profile import ProfilePanel
+from uamplanner.gui.panels.sites import SitesPanel
 from uamplanner.gui.preferences import Preferences
 from uamplanner.gui.properties import Properties
 from uamplanner.gui.start import TITLE
@@ -27,7 +28,7 @@ from uamplanner.gui.widgets import ask, column, tell_crash
 from uamplanner.gui.workbench import Workbench
 from uamplanner.scene.camera import MapCamera
 
-PANELS: tuple[type[Panel], ...] = (FlightsPanel, ProfilePanel, ComparePanel, OnlinePanel)
+PANELS: tuple[type[Panel], ...] = (FlightsPanel, ProfilePanel, ComparePanel, OnlinePanel, SitesPanel)
 
 
 class MainWindow(QMainWindow):
@@ -56,6 +57,7 @@ class MainWindow(QMainWindow):
         self.editor.tool_changed.connect(lambda: self.show_panel(self.editor.tool.panel))
         self.bench.document.selected.connect(self._show_selection)
         self.bench.clock.changed.connect(self._follow_aircraft)
+        self.properties.city_settings_wanted.connect(self.files.cities.reconsider)
         self.files.opened.connect(self._show_opened)
         self.files.saved.connect(self._show_title)
         self.bench.document.history.cleanChanged.connect(self._show_title)

@@ -62,6 +62,7 @@ class MapEditor(QObject):
         if situation is None:
             return None
         panel, selection = self._front_panel(), None if for_export else self._bench.document.selection
+        situation = panel.situation_shown(situation)
         drawing = draw_scenario(
             situation, self._bench.layers, selection, self._bench.clock.time_s if panel.shows_time else None
         )

@@ -12,6 +12,7 @@ from PySide6.QtWidgets import QMenu, QMessageBox, QToolBar, QToolButton
 
 from uamplanner.base.bundled import SAMPLE_CITIES
 from uamplanner.formats.scenario_file import SUFFIX
+from uamplanner.gui.importing.importer import Importer
 from uamplanner.gui.layers_menu import LayersMenu
 from uamplanner.gui.preferences import OPTIONS
 from uamplanner.gui.theme import icon
@@ -81,7 +82,8 @@ class Menus:
 
     def _fill_file(self, menu: QMenu) -> None:
         files, exporter = self._window.files, self._window.exporter
-        self._add(menu, "Open &city…", files.choose_city, _KEYS.New, "city-variant-outline", always=True)
+        self._add(menu, "Open &city…", files.cities.choose, _KEYS.New, "city-variant-outline", always=True)
+        self._add(menu, "&Get buildings from OpenStreetMap…", files.cities.download, "", "earth", always=True)
         self._add(menu, "&Open scenario…", files.choose_scenario, _KEYS.Open, "folder-open-outline", always=True)
         self.recent = menu.addMenu("Open &recent")
         self.recent.aboutToShow.connect(self._list_recent)
@@ -89,6 +91,10 @@ class Menus:
         for path in sorted(SAMPLE_CITIES.glob(f"*{SUFFIX}")):
             name = path.name.removesuffix(SUFFIX).replace("-", " ").capitalize()
             self._add(samples, name, partial(files.open, path), always=True)
+        menu.addSeparator()
+        imports = menu.addMenu("&Import")
+        Importer(self._window.bench, self._window).fill_menu(imports)
+        self._need_scenario.append(imports.menuAction())
         menu.addSeparator()
         self._add(menu, "&Save", files.save, _KEYS.Save, "content-save-outline")
         self._add(menu, "Save &as…", files.save_as, "Ctrl+Shift+S")

@@ -9,6 +9,7 @@ from uamplanner.gui.workbench import Workbench
 from uamplanner.scenario import items
 from uamplanner.scenario.items import Item
 
+_MANY = 15  # a longer list starts folded
 _ALWAYS_LISTED = ("flights", "skyports", "zones")
 
 
@@ -52,6 +53,10 @@ class Outline(QTreeWidget):
 
     def _fill(self, listed: list[tuple[Item, str, str | None]]) -> None:
         folded = {item for item, entry in self.entries.items() if entry.childCount() and not entry.isExpanded()}
+        unfolded = {
+            item.kind for item, entry in self.entries.items() if entry.childCount() > _MANY and entry.isExpanded()
+        }
+        crowded = {item.kind for item, _, _ in listed if item.row == _MANY} - unfolded
         scrolled = self.verticalScrollBar().value()
         self.clear()
         self._listed, self.entries = listed, {}
@@ -62,5 +67,5 @@ class Outline(QTreeWidget):
             entry.setData(0, Qt.ItemDataRole.UserRole, list(item))
             if colour or item.row is None:
                 entry.setIcon(0, icon("minus-thick" if colour else FORMS[item.kind].icon, colour))
-            entry.setExpanded(item not in folded)
+            entry.setExpanded(item not in folded and (item.row is not None or item.kind not in crowded))
         self.verticalScrollBar().setValue(scrolled)

@@ -107,6 +107,10 @@ class Planning(QObject):
         for extra in self.extras:
             extra.forget()
 
+    def spare_planner(self) -> Planner:
+        """Return a planner for work in another lane, which need not read the city again."""
+        return self._planner.sibling()
+
     def replan(self) -> None:
         self._requested, self.problem = self.document.scenario, ""
         job = partial(self._job, self._planner, self._requested)

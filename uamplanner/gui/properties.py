@@ -3,14 +3,14 @@
 from functools import partial
 from typing import Any
 
-from PySide6.QtCore import Qt
+from PySide6.QtCore import Qt, Signal
 from PySide6.QtGui import QPalette
 from PySide6.QtWidgets import QCheckBox, QFormLayout, QScrollArea, QWidget
 
 from uamplanner.city.amendments import HeightCorrection, position_on
 from uamplanner.flight.vehicle import VehicleSettings
 from uamplanner.gui.facts import Facts, facts_of
-from uamplanner.gui.fields import Context, Field, Show
+from uamplanner.gui.fields import Context, Field, Show, Text
 from uamplanner.gui.forms import FORMS, HEIGHT, Form
 from uamplanner.gui.widgets import button, column, label, row
 from uamplanner.gui.workbench import Workbench
@@ -21,7 +21,12 @@ from uamplanner.scenario.scenario import Scenario
 _BUILDING_FORM = Form("Building", "", (HEIGHT,))
 
 
+_ASSIGNMENT = Text("assigned_routes", "Route", "Forget the route that came with the choice of landing sites.")
+
+
 class Properties(QScrollArea):
+    city_settings_wanted = Signal()
+
     def __init__(self, bench: Workbench) -> None:
         super().__init__()
         self._bench = bench
@@ -46,15 +51,10 @@ class Properties(QScrollArea):
         document, situation = self._bench.document, self._bench.planning.situation
         item = document.selection or Item("city")
         form = _BUILDING_FORM if item.kind == BUILDING else FORMS[item.kind]
-        if self._built_for != (
-            layout := (
-                item,
-                self._bench.units,
-                [port.name for port in document.scenario.skyports if item.kind == "flights"],
-            )
-        ):
-            self._built_for = layout
-            georeferenced = situation is not None and situation.city.frame.georeferenced
+        georeferenced = situation is not None and situation.city.frame.georeferenced
+        choices = [port.name for port in document.scenario.skyports if item.kind == "flights"]
+        if self._built_for != (built_for := (item, self._bench.units, document.is_open, georeferenced, choices)):
+            self._built_for = built_for
             self._build(item, form, Context(document.scenario, self._bench.units, georeferenced))
         if self._shows:
             settings = self._correction(item)[1] if item.kind == BUILDING else items.get(document.scenario, item)
@@ -64,6 +64,8 @@ class Properties(QScrollArea):
                 self._fields.setRowVisible(self.editors[field.key], applies)
                 if applies:
                     show(values[field.key])
+        is_flight = item.kind == "flights" and item.row is not None
+        self._release.setVisible(is_flight and bool(items.get(document.scenario, item).assigned_routes))
         self._refusal.clear()
         self._show_facts(facts_of(item, self._bench))
 
@@ -87,8 +89,18 @@ class Properties(QScrollArea):
         if is_group:
             layout.addWidget(label(form.how_to_add, "faint", wrap=True))
         layout.addLayout(column(self._refusal, self._fact_rows, self._problem))
-        if form.group and not is_group:
-            layout.addLayout(row(button("Delete", self._bench.document.delete_selection), None))
+        actions = [button("Delete", self._bench.document.delete_selection)] if form.group and not is_group else []
+        if is_group:
+            actions.append(
+                button(
+                    "Delete all",
+                    partial(self._bench.document.edit, "Delete all", partial(items.remove_all, kind=item.kind)),
+                )
+            )
+        if item.kind == "city" and self._bench.document.is_open:
+            actions.append(button("How it is read…", self.city_settings_wanted.emit))
+        self._release = button("Free its route", partial(self._enter, item, _ASSIGNMENT, ()), _ASSIGNMENT.tip)
+        layout.addLayout(row(*actions, self._release, None))
         layout.addStretch(1)
         old, self._page = self._page, QWidget()
         self._page.setLayout(layout)

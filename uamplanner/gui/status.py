@@ -57,7 +57,7 @@ class StatusBar(QStatusBar):
             where = f"{abs(second):.5f}°{'NS'[second < 0]}  {abs(first):.5f}°{'EW'[first < 0]}"
         else:
             where = f"{first:,.0f} m east  {second:,.0f} m north"
-        self.place.setText(f"{where}   {self._bench.units.height.show(point[2])} above the ground  ")
+        self.place.setText(f"{where}   {self._bench.units.height.show(point[2])} {situation.city.ground.reference}  ")
 
 
 class Banner(QFrame):

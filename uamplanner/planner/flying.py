@@ -5,7 +5,9 @@ import time
 from dataclasses import replace
 
 from uamplanner.base.progress import Progress
-from uamplanner.planner.planner import Planner, cruise_clearance_m, for_each_by_destination
+from uamplanner.planner.cautions import cautions
+from uamplanner.planner.flights import cruise_clearance_m
+from uamplanner.planner.planner import Planner, for_each_by_destination
 from uamplanner.planner.results import FlightResult, FlownFlight, PlanResult
 from uamplanner.planner.situation import Situation
 from uamplanner.routing.online import Aircraft
@@ -21,9 +23,9 @@ def fly_with(planner: Planner, scenario: Scenario, progress: Progress) -> PlanRe
     planned = planner.plan(scenario, progress, to_fly=True)
     situation = Situation(scenario, planned.city)
     fleet = {
-        each.flight: Aircraft(each.trajectory, situation.at_take_off, situation.skyports[each.flight.destination])
+        each.flight: Aircraft(each.route, situation.at_take_off, situation.skyports[each.flight.destination])
         for each in planned.flights
-        if each.trajectory
+        if each.route
     }
     longest_s = max((each.time_s or 1 for each in planned.flights), default=1)
 
@@ -40,6 +42,8 @@ def fly_with(planner: Planner, scenario: Scenario, progress: Progress) -> PlanRe
         )
         repricing_ms = 1000 * (time.perf_counter() - started_s)
         for_each_by_destination(lambda f: fleet[f].replan(routers[f.objective], repricing_ms), flights, situation)
+        for flight in flights:
+            fleet[flight].divert(routers[flight.objective], situation.refuges)
 
     for time_s in situation.change_times_s():
         progress.report("Flying through the changes", min(time_s / longest_s, 1))
@@ -55,5 +59,14 @@ def _flown(planned: PlanResult, flight: FlightResult, aircraft: Aircraft | None)
     if aircraft is None:
         return FlownFlight(*known, flight.failure)
     flown = aircraft.flown
-    clearance_m = cruise_clearance_m(planned.map, flown, landed=aircraft.failure is None)
-    return FlownFlight(*known, aircraft.failure, clearance_m, flown=flown, replans=tuple(aircraft.replans))
+    clearance_m = cruise_clearance_m(planned.map, flown, landed=aircraft.landed)
+    warnings = cautions(Situation(planned.scenario, planned.city), flown)
+    return FlownFlight(
+        *known,
+        aircraft.failure,
+        clearance_m,
+        warnings,
+        flown=flown,
+        replans=tuple(aircraft.replans),
+        landed=aircraft.landed,
+    )

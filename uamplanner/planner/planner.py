@@ -1,7 +1,6 @@
 """Plans scenario after scenario, keeping whatever an edit did not touch."""
 
 import copy
-import math
 from collections.abc import Callable, Hashable, Iterable, Sequence
 from dataclasses import replace
 from pathlib import Path
@@ -14,14 +13,14 @@ from uamplanner.base.files import check_readable
 from uamplanner.base.progress import Progress
 from uamplanner.city.amendments import amend
 from uamplanner.city.city import City
+from uamplanner.city.settings import CitySettings
 from uamplanner.formats.cities.load import CityReport, load_city
+from uamplanner.formats.ground import with_ground
+from uamplanner.planner.flights import plan_flight
 from uamplanner.planner.results import FlightResult, PlanResult
 from uamplanner.planner.situation import Situation
 from uamplanner.routing.costs import Conditions, Objective
-from uamplanner.routing.diagnosis import NoRoute
-from uamplanner.routing.route import Route, find_route
 from uamplanner.routing.router import Router
-from uamplanner.routing.trajectory import Trajectory
 from uamplanner.scenario.scenario import Flight, Scenario
 
 CITY_CHANGED = "The city's buildings have changed since the scenario was saved. Check its skyports and routes."
@@ -55,10 +54,9 @@ class Planner:
     def city(self, scenario: Scenario, progress: Progress) -> tuple[City, CityReport]:
         progress.report("Reading the city")
         check_readable(Path(scenario.city.file))
-        stamp = Path(scenario.city.file).stat()
-        read, report = self._read.get(
-            (scenario.city, stamp.st_mtime_ns, stamp.st_size), lambda: load_city(scenario.city)
-        )
+        files = [Path(name) for name in (scenario.city.file, scenario.city.ground_file) if name]
+        stamps = [(file.stat().st_mtime_ns, file.stat().st_size) for file in files if file.is_file()]
+        read, report = self._read.get((scenario.city, stamps), lambda: _read_city(scenario.city))
         Situation(scenario, read).check()
         amendments = read, scenario.height_corrections, scenario.structures
         city, warnings = self._amended.get(amendments, lambda: amend(*amendments))
@@ -90,8 +88,7 @@ class Planner:
 
         def plan_one(flight: Flight) -> None:
             progress.report("Finding routes", sum(key(each) in known for each in wanted) / len(wanted))
-            ends = situation.skyports[flight.origin], situation.skyports[flight.destination]
-            known[key(flight)] = _result(situation, space, flight, find_route(routers[flight.objective], *ends))
+            known[key(flight)] = plan_flight(situation, routers[flight.objective], flight)
 
         for_each_by_destination(plan_one, wanted, situation)
         flights = tuple(known[key(flight)] for flight in scenario.flights)
@@ -116,31 +113,18 @@ class Planner:
         return self._map.get((airspace, bounds), lambda: (build_map(airspace, bounds, progress), {}))
 
 
+def _read_city(settings: CitySettings) -> tuple[City, CityReport]:
+    city, report = load_city(settings)
+    city, warnings = with_ground(city, settings)
+    return city, replace(report, warnings=(*report.warnings, *warnings))
+
+
 def for_each_by_destination(work: Callable[[Flight], object], flights: Sequence[Flight], situation: Situation) -> None:
     """Work on flights in parallel, except on those that share a destination, and so a tree."""
     groups: dict[bytes, list[Flight]] = {}
     for flight in flights:
         groups.setdefault(situation.skyports[flight.destination].point.tobytes(), []).append(flight)
     map_on_cores(lambda group: [work(flight) for flight in group], groups.values())
-
-
-def _result(situation: Situation, space: FreeSpaceMap, flight: Flight, outcome: Route | NoRoute) -> FlightResult:
-    frame, vehicle = situation.city.frame, situation.forecast.vehicle
-    if isinstance(outcome, NoRoute):
-        return FlightResult(flight, frame, vehicle, None, outcome)
-    trajectory, warnings = outcome.trajectory, []
-    if trajectory.energy_wh > vehicle.usable_wh:
-        warnings.append(
-            f"It needs {trajectory.energy_wh:,.0f} Wh, and the battery gives {vehicle.usable_wh:,.0f} Wh "
-            f"before its {vehicle.reserve_percent:g}% reserve."
-        )
-    return FlightResult(flight, frame, vehicle, outcome, None, cruise_clearance_m(space, trajectory), tuple(warnings))
-
-
-def cruise_clearance_m(space: FreeSpaceMap, trajectory: Trajectory, *, landed: bool = True) -> float | None:
-    """The least distance to a building between the two vertical legs."""
-    clearance_m = space.airspace.least_clearance_m(trajectory.points[1 : -1 if landed else None])
-    return clearance_m if math.isfinite(clearance_m) else None
 
 
 def plan(scenario: Scenario) -> PlanResult:

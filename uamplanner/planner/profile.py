@@ -9,6 +9,7 @@ import shapely
 from uamplanner.base.arrays import Floats, Shapes
 from uamplanner.city.city import City
 from uamplanner.city.zone import Volume
+from uamplanner.planner.coverage import out_of_reach, stretch_of
 from uamplanner.planner.results import FlightResult, PlanResult
 from uamplanner.planner.situation import Situation
 from uamplanner.routing.trajectory import Trajectory
@@ -28,8 +29,11 @@ class Profile:
     beneath_m: Floats
     beside_m: Floats
     zones: tuple[tuple[Volume, Floats], ...]  # with 1 for the strips that cross its outline
+    ground_m: Floats  # by station
+    reference: str
     floor_m: float
     ceiling_m: float | None
+    out_of_reach_m: list[Floats]  # where each stretch starts and ends
 
     @property
     def ground_speeds_mps(self) -> Floats:
@@ -46,25 +50,35 @@ class Profile:
 
 @functools.lru_cache(maxsize=1)
 def profile_of(result: PlanResult, flight: FlightResult) -> Profile | None:
-    trajectory, airspace = flight.trajectory, result.map.airspace
+    trajectory, limits, ground = flight.trajectory, result.scenario.airspace, result.city.ground
     if trajectory is None or len(trajectory.points) < 2:
         return None
+    situation = Situation(result.scenario, result.city)
     along_m = np.append(0, np.hypot(*np.diff(trajectory.points[:, :2], axis=0).T).cumsum())
     stations_m = np.union1d(np.linspace(0, max(along_m[-1], 1), _STRIPS + 1), along_m)
     places = np.column_stack([np.interp(stations_m, along_m, trajectory.points[:, axis]) for axis in (0, 1)])
     strips = shapely.linestrings(np.stack([places[:-1], places[1:]], axis=1))
-    crossed = (
-        (zone, shapely.intersects(zone.shape, strips) * 1.0) for zone in Situation(result.scenario, result.city).zones
-    )
+    crossed = ((zone, shapely.intersects(zone.shape, strips) * 1.0) for zone in situation.zones)
+    stretches = out_of_reach(trajectory.points, situation.cover) if situation.has_landing_plan else []
     skylines = _skyline_m(result.city, strips, 0), _skyline_m(result.city, strips, BESIDE_M)
     zones = tuple((zone, inside) for zone, inside in crossed if inside.any())
     return Profile(
-        flight, trajectory, along_m, stations_m, *skylines, zones, airspace.floor_m, airspace.settings.ceiling_m
+        flight,
+        trajectory,
+        along_m,
+        stations_m,
+        *skylines,
+        zones,
+        ground.elevation_m(places),
+        ground.reference,
+        limits.floor_m,
+        limits.ceiling_m,
+        [stretch_of(along_m, stretch)[[0, -1]] for stretch in stretches],
     )
 
 
 def _skyline_m(city: City, strips: Shapes, within_m: float) -> Floats:
     strip, building = city.index.query(strips, "dwithin", distance=within_m)
-    tops_m = np.zeros(len(strips))
+    tops_m = np.full(len(strips), -np.inf)
     np.maximum.at(tops_m, strip, city.tops_m[building])
     return tops_m

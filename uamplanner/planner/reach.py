@@ -47,7 +47,7 @@ def reach_from(
     contours = contourpy.contour_generator(xs, ys, by_place, fill_type="OuterOffset")
     limits = step * np.arange(1, np.ceil(by_place.max() / step) + 1)
     bands = tuple((float(limit), _area(*contours.filled(limit - step, limit))) for limit in limits)
-    return Reach(origin, objective, float(lattice.layers_m[0]), bands)
+    return Reach(origin, objective, float(lattice.layers_m[0] + lattice.datum.range_m(situation.city.bounds)[1]), bands)
 
 
 def _area(outlines: list[Floats], offsets: list[Indices]) -> shapely.Geometry:

@@ -1,7 +1,7 @@
 """What planning returns."""
 
-from dataclasses import dataclass
-from typing import Any, Literal
+from dataclasses import dataclass, field
+from typing import Any, Literal, NamedTuple
 
 from uamplanner.airspace.free_space import FreeSpaceMap
 from uamplanner.base.arrays import Floats
@@ -26,6 +26,7 @@ class FlightResult:
     failure: NoRoute | None = None
     least_clearance_m: float | None = None
     warnings: tuple[str, ...] = ()
+    other_routes: tuple[Route, ...] = ()  # where its aircraft are split over several
 
     @property
     def trajectory(self) -> Trajectory | None:
@@ -71,6 +72,7 @@ class FlightResult:
     def to_dict(self) -> dict[str, Any]:
         keys = ("name", "status", "reason", "path", "times_s", "length_m", "time_s", "energy_wh")
         return {key: getattr(self, key) for key in (*keys, "battery_left_percent", "least_clearance_m")} | {
+            "other_paths": [self._positions(route.trajectory.points) for route in self.other_routes],
             "raw_path": self._positions(self.route.raw.points) if self.route else [],
             "warnings": list(self.warnings),
         }
@@ -85,6 +87,11 @@ class FlownFlight(FlightResult):
 
     flown: Trajectory | None = None
     replans: tuple[Replan, ...] = ()
+    landed: bool = False
+
+    @property
+    def diverted_to(self) -> str | None:
+        return next((replan.diverted_to for replan in reversed(self.replans) if replan.diverted_to), None)
 
     @property
     def trajectory(self) -> Trajectory | None:
@@ -95,9 +102,22 @@ class FlownFlight(FlightResult):
         replans = [
             {key: getattr(r, key) for key in keys} | {"position": self._positions(r.point)} for r in self.replans
         ]
-        stopped = {"at_s": self.time_s, "position": self.path[-1]} if self.failure and self.flown else None
+        stopped = {"at_s": self.time_s, "position": self.path[-1]} if self.flown and not self.landed else None
         planned_path = self._positions(self.route.trajectory.points) if self.route else []
-        return super().to_dict() | {"replans": replans, "stopped": stopped, "planned_path": planned_path}
+        return super().to_dict() | {
+            "replans": replans,
+            "stopped": stopped,
+            "diverted_to": self.diverted_to,
+            "planned_path": planned_path,
+        }
+
+
+class Findings(NamedTuple):
+    """What a solver adds to the plan of its solution."""
+
+    values: tuple[tuple[str, Any], ...] = ()
+    lines: tuple[str, ...] = ()
+    solved: bool = True
 
 
 @dataclass(frozen=True, eq=False)
@@ -108,6 +128,7 @@ class PlanResult:
     map: FreeSpaceMap
     flights: tuple[FlightResult, ...]
     warnings: tuple[str, ...] = ()
+    findings: Findings = field(default_factory=Findings)
 
     @property
     def city(self) -> City:
@@ -121,6 +142,8 @@ class PlanResult:
         space = self.map
         return {
             "map": {"nodes": space.node_count, "arcs": space.arc_count, "layers": len(space.lattice.layers_m)},
+            **dict(self.findings.values),
+            "z_reference": f"metres {self.city.ground.reference}",
             "flights": [flight.to_dict() for flight in self.flights],
             "warnings": list(self.warnings),
         }

@@ -3,7 +3,7 @@
 import functools
 import heapq
 import itertools
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -13,8 +13,9 @@ from uamplanner.base.errors import InputError
 from uamplanner.city.city import Bounds, City
 from uamplanner.city.zone import Volume, Zone
 from uamplanner.routing.costs import Conditions
+from uamplanner.routing.coverage import Disc
 from uamplanner.routing.route import Place
-from uamplanner.scenario.scenario import Scenario
+from uamplanner.scenario.scenario import LandingSite, Scenario, Skyport
 
 _FURTHEST_SKYPORT_M = 200_000.0
 
@@ -46,14 +47,47 @@ class Situation:
         return {port.name: Place(port.name, drop(to_local(port.position))) for port in self.scenario.skyports}
 
     @functools.cached_property
+    def sites(self) -> list[Place]:
+        to_local, drop = self.city.frame.to_local, self.city.surface_point
+        return [Place(site.name, drop(to_local(site.position))) for site in self.scenario.landing_sites]
+
+    @property
+    def site_discs(self) -> list[Disc]:
+        """The reach of every site, installed or not."""
+        return _discs(self.sites, self.scenario.landing_sites)
+
+    @property
+    def skyport_discs(self) -> list[Disc]:
+        return _discs(self.skyports.values(), self.scenario.skyports)
+
+    @functools.cached_property
+    def cover(self) -> tuple[Disc, ...]:
+        """The reach of the places where an aircraft can land today."""
+        installed = (site.installed for site in self.scenario.landing_sites)
+        return *self.skyport_discs, *itertools.compress(self.site_discs, installed)
+
+    @property
+    def has_landing_plan(self) -> bool:
+        return self.scenario.landing.within_reach or any(site.installed for site in self.scenario.landing_sites)
+
+    @property
+    def refuges(self) -> list[Place]:
+        """Where a flight may divert to. With no plan for emergency landings, nowhere."""
+        installed = itertools.compress(self.sites, (site.installed for site in self.scenario.landing_sites))
+        return [*installed, *self.skyports.values()] if self.has_landing_plan else []
+
+    @functools.cached_property
     def zones(self) -> tuple[Volume, ...]:
-        return tuple(zone.volume(self.city.frame) for zone in self.scenario.zones)
+        return tuple(zone.volume(self.city.frame, self.city.ground) for zone in self.scenario.zones)
 
     @functools.cached_property
     def forecast(self) -> Conditions:
         """A plan has no clock to go by, so it keeps out of every zone, whatever its times."""
         closures = self._zones_where(lambda zone: zone.is_timed)
-        return Conditions(self.scenario.vehicle.resolved(), self.scenario.wind.local(self.city.frame), closures)
+        wind = self.scenario.wind.local(self.city.frame, self.city.ground)
+        return Conditions(
+            self.scenario.vehicle.resolved(), wind, closures, self.cover if self.scenario.landing.within_reach else ()
+        )
 
     @property
     def lasting_zones(self) -> tuple[Volume, ...]:
@@ -68,7 +102,7 @@ class Situation:
         changes = sorted((c for c in self.scenario.wind_changes if c.blows_at(time_s)), key=lambda change: change.at_s)
         wind = self.forecast.wind.overlaid([change.square(self.city.frame, time_s) for change in changes])
         closures = self._zones_where(lambda zone: zone.is_timed and zone.is_closed_at(time_s))
-        return Conditions(self.forecast.vehicle, wind, closures)
+        return replace(self.forecast, wind=wind, closures=closures)
 
     def change_times_s(self) -> Iterator[float]:
         """Yield, in order and perhaps for ever, each moment at which the conditions change."""
@@ -88,4 +122,11 @@ class Situation:
         gusts = [change.square(self.city.frame) for change in self.scenario.wind_changes if change.centre is not None]
         obstacles = [zone.shape.bounds for zone in self.zones]
         obstacles += [square.bounds for square in (*self.forecast.wind.squares, *gusts)]
+        obstacles += [(x_m, y_m, x_m, y_m) for x_m, y_m, _ in self.site_discs]  # so that a flight can divert there
         return covering_bounds((west, south, east, north), obstacles, self.scenario.airspace)
+
+
+def _discs(places: Iterable[Place], owners: Iterable[Skyport | LandingSite]) -> list[Disc]:
+    return [
+        Disc(float(at.point[0]), float(at.point[1]), owner.reach_m) for at, owner in zip(places, owners, strict=True)
+    ]

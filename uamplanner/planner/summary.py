@@ -47,9 +47,16 @@ def flight_log(result: PlanResult) -> list[tuple[float, int, list[str]]]:
         show = _COST_FORMATS[flight.flight.objective]
         for replan in flight.replans if isinstance(flight, FlownFlight) else ():
             event = "New route" if replan.switched else "No route left" if replan.cost_new is None else "Stays on route"
+            event = f"Diverts to {replan.diverted_to}" if replan.diverted_to else event
             staying = "closed" if replan.cost_staying is None else show(replan.cost_staying)
             log.append((replan.at_s, row, [event, staying, show(replan.cost_new), f"{replan.compute_ms:.0f} ms"]))
-        ending = "Lands" if not flight.failure else "Stopped" if flight.trajectory else "Cannot take off"
+        ending = (
+            "Lands"
+            if isinstance(flight, FlownFlight) and flight.landed
+            else "Stopped"
+            if flight.trajectory
+            else "Cannot take off"
+        )
         log.append((flight.time_s or 0.0, row, [ending, "", "", ""]))
     log.sort(key=lambda entry: entry[:2])
     return [(at_s, row, [show_duration(at_s), result.flights[row].name, *cells]) for at_s, row, cells in log]

@@ -34,7 +34,7 @@ def column_access(space: FreeSpaceMap, point: Floats, *, first_layer_only: bool 
     top_m = space.airspace.column_top_m(point)
     for radius_cells in _LINK_RADII_CELLS:
         nodes, layers = _nodes_around(space, point, radius_cells)
-        gates = np.column_stack([np.tile(point[:2], (len(nodes), 1)), space.points[nodes, 2]])
+        gates = space.lattice.datum.raised(np.tile(point, (len(nodes), 1)), space.lattice.layers_m[layers])
         usable = (gates[:, 2] <= top_m) & space.airspace.allows_legs(gates, space.points[nodes])
         if usable.any():
             usable &= layers == layers[usable].min() if first_layer_only else True

@@ -17,6 +17,7 @@ from uamplanner.city.zone import Volume
 from uamplanner.flight.legs import fly_leg
 from uamplanner.flight.vehicle import Vehicle
 from uamplanner.flight.wind import LocalWind, WindField
+from uamplanner.routing.coverage import Disc, is_covered
 
 Objective = Literal["time", "energy", "distance"]
 
@@ -27,6 +28,7 @@ class CostModel(NamedTuple):
     vehicle: Vehicle
     wind: WindField
     closures: Prisms
+    discs: Floats  # rows of Disc, within which every leg must lie; none means anywhere
     per_s: float
     per_wh: float
     per_m: float
@@ -39,21 +41,33 @@ class Conditions:
     vehicle: Vehicle
     wind: LocalWind
     closures: tuple[Volume, ...] = ()  # zones that are closed only for a time
+    cover: tuple[Disc, ...] = ()  # if any, the reach of the places to land, which no leg may leave
 
     def model(self, objective: Objective) -> CostModel:
         weights = (float(objective == name) for name in ("time", "energy", "distance"))
-        return CostModel(self.vehicle, self.wind.field(), _closure_prisms(self.closures), *weights)
+        return CostModel(
+            self.vehicle,
+            self.wind.field(),
+            _closure_prisms(self.closures),
+            np.array(self.cover, np.float64).reshape(-1, 3),
+            *weights,
+        )
 
     def differences(self, other: "Conditions") -> list[Bounds] | None:
         """Return the areas outside which both price every leg alike; None if they may differ anywhere."""
         mine, theirs = self.wind.squares, other.wind.squares
-        if self.vehicle != other.vehicle or replace(self.wind, squares=theirs) != other.wind:
+        if (
+            self.vehicle != other.vehicle
+            or replace(self.wind, squares=theirs) != other.wind
+            or bool(self.cover) != bool(other.cover)
+        ):
             return None
         common = set(mine) & set(theirs)
         if [square for square in mine if square in common] != [square for square in theirs if square in common]:
             common = set()  # their order has changed, and with it which covers which
         squares = {*mine, *theirs} - common
-        return [square.bounds for square in squares] + [z.shape.bounds for z in {*self.closures} ^ {*other.closures}]
+        zones, discs = {*self.closures} ^ {*other.closures}, {*self.cover} ^ {*other.cover}
+        return [square.bounds for square in squares] + [z.shape.bounds for z in zones] + [disc.bounds for disc in discs]
 
 
 _closure_prisms = functools.lru_cache(maxsize=16)(zone_prisms)
@@ -61,9 +75,11 @@ _closure_prisms = functools.lru_cache(maxsize=16)(zone_prisms)
 
 @step
 def leg_cost(model: CostModel, a: Point, b: Point) -> float:
-    """Infinite where the wind or a closure forbids the leg. Buildings and lasting zones are the map's concern."""
+    """Infinite where the conditions forbid the leg. Buildings and lasting zones are the map's concern."""
     time_s, energy_wh = fly_leg(model.vehicle, model.wind, a, b)
     if time_s == np.inf or (model.closures.rows > 0 and hits(model.closures, a, b)):
+        return np.inf
+    if len(model.discs) and not is_covered(model.discs, a, b):
         return np.inf
     return time_s * model.per_s + energy_wh * model.per_wh + distance(a, b) * model.per_m
 

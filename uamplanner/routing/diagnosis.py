@@ -1,6 +1,6 @@
 """Why there is no route, in words that a planner can act on."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import NamedTuple
 
 import numpy as np
@@ -33,15 +33,26 @@ def diagnose(router: Router, start: End, destination: End) -> NoRoute:
         tallest = int(airspace.city.tops_m.argmax())
         return NoRoute(
             f"The one layer has to clear {airspace.city.describe(tallest)}, which puts it at "
-            f"{discretization.height_m:.0f} m, above the ceiling of {airspace.ceiling_m:g} m. "
+            f"{discretization.height_m:.0f} m, above the ceiling of {airspace.ceiling_m:.0f} m. "
             "Raise or remove the ceiling, or choose another method.",
             airspace.city.surface_point(airspace.city.footprints[tallest].point_on_surface().coords[0]),
         )
     for end in (start, destination):
         if reason := _fault_at(router, end):
             return NoRoute(reason[0].upper() + reason[1:], end.access.point)
+    if router.conditions.cover and (gap := _first_gap(router, start.access, destination.access)) is not None:
+        return NoRoute(
+            "No route stays within reach of a place to land. Install a site near the marked place, "
+            "or give the sites more reach.",
+            gap,
+        )
     if _joined_in_calm(router, start.access, destination.access):
-        return _closed_on_the_way(router.conditions, start.access.point, destination.access.point, airspace.floor_m)
+        return _closed_on_the_way(
+            router.conditions,
+            start.access.point,
+            destination.access.point,
+            float(airspace.city.ground.raised(start.access.point, airspace.floor_m)[2]),
+        )
     if walled := _walled_in(airspace, router.space.lattice.bounds, start, destination):
         return NoRoute(
             f"Buildings or zones have {walled.label} walled in, up to the highest that flights can go. "
@@ -63,8 +74,20 @@ def _fault_at(router: Router, end: End) -> str | None:
         if zone is not None and zone.floor_m <= point[2]:
             return f"zone {zone.name} has closed around {end.label}."
     else:
-        lowest_m = max(point[2] + airspace.settings.clearance_vertical_m * (point[2] > 0), airspace.floor_m)
-        lowest_gate_m = links.gates[:, 2].min() if len(links.nodes) else max(lowest_m, router.space.lattice.layers_m[0])
+        lattice, on_roof = router.space.lattice, airspace.city.height_of(point) > 0
+        lowest_m = max(
+            point[2] + airspace.settings.clearance_vertical_m * on_roof,
+            lattice.datum.raised(point, lattice.layers_m[0])[2],
+        )
+        lowest_gate_m = links.gates[:, 2].min() if len(links.nodes) else lowest_m
+        if (
+            not len(links.nodes)
+            and router.space.discretization.keeps_level
+            and lowest_m > airspace.city.ground.raised(point, airspace.ceiling_m)[2]
+        ):
+            return (
+                f"{end.label} stands so low that the one layer is above the ceiling there. Raise or remove the ceiling."
+            )
         if zone is not None and zone.floor_m <= lowest_gate_m:
             return f"{end.label} is in or under zone {zone.name}. Move the skyport, or change the zone."
         if reason := None if len(links.nodes) else _column_fault(airspace, end):
@@ -78,17 +101,21 @@ def _fault_at(router: Router, end: End) -> str | None:
 
 def _column_fault(airspace: Airspace, end: End) -> str | None:
     settings, point = airspace.settings, end.access.point
-    if point[2] + settings.clearance_vertical_m > airspace.ceiling_m and point[2] > 0:
+    height_m, ground_m = airspace.city.height_of(point), airspace.city.ground.elevation_m(point)
+    if height_m + settings.clearance_vertical_m > airspace.ceiling_m and height_m > 0:
         return (
-            f"{end.label} stands at {point[2]:.0f} m, so with {settings.clearance_vertical_m:g} m of clearance it is "
-            f"above the ceiling of {airspace.ceiling_m:g} m. Raise the ceiling, or choose a lower roof."
+            f"{end.label} stands at {height_m:.0f} m, so with {settings.clearance_vertical_m:g} m of clearance it is "
+            f"above the ceiling of {airspace.ceiling_m:.0f} m. Raise the ceiling, or choose a lower roof."
         )
     near = shapely.dwithin(airspace.blocks, shapely.Point(point[:2]), settings.clearance_horizontal_m + 0.01)
-    needed_m = airspace.keep_out_tops_m[near].max(initial=0)
-    if needed_m > (end.access.column_top_m or 0):
+    needed_m, top_m = (
+        airspace.keep_out_tops_m[near].max(initial=-np.inf) - ground_m,
+        (end.access.column_top_m or 0) - ground_m,
+    )
+    if needed_m > top_m:
         return (
             f"{end.label} is walled in: it is within {settings.clearance_horizontal_m:g} m of a building that "
-            f"flights must clear at {needed_m:.0f} m, and it cannot rise above {end.access.column_top_m:.0f} m. "
+            f"flights must clear at {needed_m:.0f} m, and it cannot rise above {top_m:.0f} m. "
             "Move the skyport away from the building, raise the ceiling or reduce the clearance."
         )
     return None
@@ -106,6 +133,18 @@ def _wind_fault(conditions: Conditions, points: Floats, where: str) -> str | Non
     return (
         f"The wind {where} is {speed_mps:.1f} m/s, past the vehicle's {limit}. Wait for less wind, or change vehicle."
     )
+
+
+def _first_gap(router: Router, start: Access, destination: Access) -> Floats | None:
+    """If there is a route once reach is ignored, return its point that is furthest out of reach."""
+    path = Router(router.space, router.objective, replace(router.conditions, cover=())).find_path(
+        start, destination.point
+    )
+    if path is None:
+        return None
+    discs = np.array(router.conditions.cover)
+    beyond_m = np.linalg.norm(path.points[:, None, :2] - discs[:, :2], axis=2) - discs[:, 2]
+    return path.points[beyond_m.min(axis=1).argmax()]
 
 
 def _joined_in_calm(router: Router, start: Access, destination: Access) -> bool:
@@ -135,9 +174,10 @@ def _closed_on_the_way(conditions: Conditions, start: Floats, destination: Float
 
 def _walled_in(airspace: Airspace, bounds: tuple[float, ...], start: End, destination: End) -> End | None:
     """Return the end in the smaller pocket, if obstacles that cannot be overflown separate the two."""
-    top_m = min(airspace.ceiling_m, airspace.keep_out_tops_m.max(initial=airspace.floor_m))
-    walls = shapely.buffer(airspace.blocks[airspace.keep_out_tops_m > top_m], airspace.settings.clearance_horizontal_m)
-    zones = [zone.shape for zone in airspace.zones if zone.floor_m <= top_m <= zone.top_m]
+    heights_m, ground = airspace.keep_out_heights_m, airspace.city.ground
+    top_m = min(airspace.ceiling_m, heights_m.max(initial=airspace.floor_m))
+    walls = shapely.buffer(airspace.blocks[heights_m > top_m], airspace.settings.clearance_horizontal_m)
+    zones = [z.shape for z in airspace.zones if z.floor_m <= top_m + ground.range_m(z.shape.bounds)[0] <= z.top_m]
     pockets = shapely.get_parts(shapely.box(*bounds).difference(shapely.union_all([*walls, *zones])))
     here, there = (
         shapely.distance(pockets, shapely.Point(end.access.point[:2])).argmin() for end in (start, destination)

@@ -2,6 +2,7 @@
 
 import math
 import time
+from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
@@ -10,7 +11,7 @@ from uamplanner.base.arrays import Floats
 from uamplanner.routing.access import Access, airborne_access, column_access
 from uamplanner.routing.costs import Conditions, CostModel, path_cost
 from uamplanner.routing.diagnosis import End, NoRoute
-from uamplanner.routing.route import Place, explain
+from uamplanner.routing.route import Place, Route, by_cost, explain
 from uamplanner.routing.router import GraphPath, Router
 from uamplanner.routing.smoothing import smooth
 from uamplanner.routing.trajectory import Trajectory
@@ -32,6 +33,7 @@ class Replan:
     compute_ms: float  # with smoothing
     abandoned: Floats | None  # the rest of the old route, if it was left
     ahead: Trajectory | None
+    diverted_to: str | None = None
 
     @property
     def switched(self) -> bool:
@@ -39,8 +41,10 @@ class Replan:
 
 
 class Aircraft:
-    def __init__(self, planned: Trajectory, conditions: Conditions, destination: Place) -> None:
-        self.destination = destination
+    def __init__(self, route: Route, conditions: Conditions, destination: Place) -> None:
+        self.destination, planned = destination, route.trajectory
+        self.landed = False
+        self._keeps_to_route, self._usable_wh = route.is_fixed, conditions.vehicle.usable_wh
         self.replans: list[Replan] = []
         self.failure: NoRoute | None = None
         self.flying = True
@@ -69,7 +73,7 @@ class Aircraft:
             empty_s = float(np.interp(vehicle.usable_wh, ahead.energies_wh, ahead.times_s))
         if min(time_s, empty_s) >= ahead.time_s:
             self._pieces.append(ahead)
-            self.flying = False
+            self.flying, self.landed = False, True
             return
         time_s = min(time_s, empty_s)
         leg = int(np.searchsorted(ahead.times_s, time_s, side="right")) - 1
@@ -89,18 +93,19 @@ class Aircraft:
             )
 
     def replan(self, router: Router, repricing_ms: float = 0.0) -> None:
-        """Choose between staying and the best new route, in the router's conditions."""
+        """Choose between staying and the best new route, in the router's conditions. Then call `divert`."""
         started_s, here = time.perf_counter(), self._pieces[-1]
         before, self._conditions = self._conditions.model(router.objective), router.conditions
         best, cost = self._rest, (staying := path_cost(router.model, self._rest))
         start = self._access(router)
         landing = len(self._rest) == 2 and not self._taking_off
-        path = None if landing else router.find_path(start, self.destination.point)
+        bound = self._keeps_to_route and staying < math.inf
+        path = None if landing or bound else router.find_path(start, self.destination.point)
         searched_s = time.perf_counter()
         if path and self._may_matter(before, path, staying):
             points, new_cost, _ = smooth(router, path)
             if new_cost < staying * _WORTH_SWITCHING:
-                best, cost = points, new_cost
+                best, cost, self._keeps_to_route = points, new_cost, False
         search_ms, compute_ms = (repricing_ms + 1000 * (at_s - started_s) for at_s in (searched_s, time.perf_counter()))
 
         ahead = Trajectory.flown(best, router.conditions, here.time_s, here.energy_wh) if cost < math.inf else None
@@ -109,10 +114,38 @@ class Aircraft:
         self.replans.append(
             Replan(here.time_s, self._rest[0], cost_staying, cost_new, search_ms, compute_ms, abandoned, ahead)
         )
-        if ahead:
-            self._ahead = ahead
-        else:
-            self._stop(f"No route is left. {explain(router, End('the aircraft', start), self.destination).reason}")
+        self._ahead = ahead or self._ahead
+
+    def divert(self, router: Router, refuges: Sequence[Place]) -> None:
+        """If the last replan left the destination out of reach, make for the best refuge instead, or else stop.
+
+        Apart from `replan`, because it uses other destinations' trees, which other aircraft may be using then.
+        """
+        started_s, last, here = time.perf_counter(), self.replans[-1], self._pieces[-1]
+        if last.ahead and (last.ahead.energy_wh <= self._usable_wh or not refuges):
+            return
+        start = self._access(router)
+        why = (
+            explain(router, End("the aircraft", start), self.destination).reason
+            if last.ahead is None
+            else "The battery would not last."
+        )
+        for refuge in by_cost(router, start, [each for each in refuges if each.name != self.destination.name]):
+            if path := router.find_path(start, refuge.point):
+                points, cost, _ = smooth(router, path)
+                ahead = Trajectory.flown(points, router.conditions, here.time_s, here.energy_wh)
+                if ahead.energy_wh <= self._usable_wh:
+                    compute_ms = last.compute_ms + 1000 * (time.perf_counter() - started_s)
+                    self.replans[-1] = Replan(
+                        last.at_s, last.point, None, cost, last.search_ms, compute_ms, self._rest, ahead, refuge.name
+                    )
+                    self._ahead, self.destination = ahead, refuge
+                    self.failure = NoRoute(
+                        f"Diverted to {refuge.name} {here.time_s:.0f} s after take-off. {why}", refuge.point
+                    )
+                    return
+        if last.ahead is None:
+            self._stop(f"No route is left. {why}")
 
     def _access(self, router: Router) -> Access:
         in_column = self._taking_off or len(self._rest) == 2
@@ -126,9 +159,7 @@ class Aircraft:
     def _stop(self, reason: str) -> None:
         here = self._pieces[-1]
         self.flying = False
-        where = (
-            f"{here.time_s:.0f} s after take-off, {self.flown.length_m:,.0f} m along and {here.points[-1, 2]:.0f} m up"
-        )
+        where = f"{here.time_s:.0f} s after take-off, {self.flown.length_m:,.0f} m along its way"
         self.failure = NoRoute(f"Stopped {where}. {reason}", here.points[-1])
 
 

@@ -31,7 +31,8 @@ def smooth(router: Router, path: GraphPath) -> SmoothPath:
     start_top_m = math.nan if start.column_top_m is None else start.column_top_m
     end_top_m = path.tree.access.column_top_m or 0.0
     level = router.space.discretization.keeps_level
-    freedom = Freedom(start_top_m, end_top_m, level, 2 * float(lattice.spacing_m), float(lattice.layers_m[-1]))
+    highest_m = float(lattice.layers_m[-1] + lattice.datum.elevation_m(path.points).min())
+    freedom = Freedom(start_top_m, end_top_m, level, 2 * float(lattice.spacing_m), highest_m)
     length_m = max(float(np.linalg.norm(np.diff(path.points, axis=0), axis=1).sum()), 1.0)
     steering = model._replace(per_m=model.per_m + _TIE_BREAK * path.cost / length_m)
     cruise = slice(0 if start.column_top_m is None else 1, -1)

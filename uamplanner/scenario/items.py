@@ -54,6 +54,10 @@ def remove(scenario: Scenario, item: Item) -> Scenario:
     return _with_part(scenario, item.kind, [e for row, e in enumerate(part(scenario, item.kind)) if row != item.row])
 
 
+def remove_all(scenario: Scenario, kind: str) -> Scenario:
+    return _with_part(scenario.changed(flights=()) if kind == "skyports" else scenario, kind, ())
+
+
 def add_skyport(scenario: Scenario, position: Position) -> tuple[Scenario, Item]:
     letters = ("".join(word) for size in (1, 2, 3) for word in itertools.product(string.ascii_uppercase, repeat=size))
     return add(scenario, "skyports", Skyport(name=_first_unused(scenario, "skyports", letters), position=position))

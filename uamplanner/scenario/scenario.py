@@ -7,18 +7,20 @@ from typing import Any, Literal, Self
 from pydantic import Field, model_validator
 
 from uamplanner.airspace.settings import AirspaceSettings
-from uamplanner.base.settings import Name, Number, Position, Settings
+from uamplanner.base.settings import Name, Number, Position, Settings, Waypoint
 from uamplanner.city.amendments import HeightCorrection, Structure
 from uamplanner.city.settings import CitySettings
 from uamplanner.city.zone import Zone
 from uamplanner.flight.vehicle import VehicleSettings
 from uamplanner.flight.wind import WindChange, WindSettings
 from uamplanner.routing.costs import Objective
+from uamplanner.scenario.corridors import CorridorSettings
 
 
 class Skyport(Settings):
     name: Name
     position: Position
+    reach_m: Number = Field(default=200, ge=0, le=1e6)  # as a place to land in an emergency
 
 
 class LandingSite(Settings):
@@ -26,6 +28,17 @@ class LandingSite(Settings):
     position: Position
     reach_m: Number = Field(default=400, ge=0, le=1e6)
     cost: Number = Field(default=1, ge=0, le=1e12)
+    installed: bool = True  # otherwise only a candidate
+
+
+class LandingSettings(Settings):
+    within_reach: bool = False
+    max_paths: int = Field(default=1, ge=1, le=8)  # over which a flight's aircraft may be split, on a budget
+
+
+class AssignedRoute(Settings):
+    cruise: tuple[Waypoint, ...] = Field(min_length=2)  # between the two vertical legs
+    aircraft: Number = Field(default=1, ge=0)
 
 
 class Flight(Settings):
@@ -33,6 +46,8 @@ class Flight(Settings):
     origin: Name = Field(alias="from")
     destination: Name = Field(alias="to")
     objective: Objective = "time"
+    demand: Number = Field(default=1, gt=0, le=1e6)  # aircraft, as counted against a corridor's capacity
+    assigned_routes: tuple[AssignedRoute, ...] = ()
 
     @model_validator(mode="before")
     @classmethod
@@ -56,6 +71,8 @@ class Scenario(Settings):
     wind_changes: tuple[WindChange, ...] = ()
     flights: tuple[Flight, ...] = ()
     landing_sites: tuple[LandingSite, ...] = ()
+    landing: LandingSettings = LandingSettings()
+    corridors: CorridorSettings = CorridorSettings()
     structures: tuple[Structure, ...] = ()
     height_corrections: tuple[HeightCorrection, ...] = ()
     city_fingerprint: str | None = None  # of the buildings when it was saved

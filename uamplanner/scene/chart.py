@@ -45,8 +45,10 @@ class Axes:
             assert x_label is not None
             write(painter, self.pixels(value, 0)[0, 0], box.bottom() + 11, x_label(value), faint, align=0.5)
 
-    def line(self, xs: ArrayLike, ys: ArrayLike, colour: str, width_px: float = 2, style: str = "solid") -> None:
-        self.painter.setPen(pen(colour, width_px, style=style))
+    def line(
+        self, xs: ArrayLike, ys: ArrayLike, colour: str, width_px: float = 2, style: str = "solid", opacity: float = 1
+    ) -> None:
+        self.painter.setPen(pen(colour, width_px, opacity, style))
         self.painter.drawPolyline(polyline(self.pixels(xs, ys)))
 
     def area(self, xs: Floats, lows: ArrayLike, highs: ArrayLike, colour: str, opacity: float = 1.0) -> None:

@@ -12,8 +12,8 @@ from uamplanner.scenario.items import Item
 from uamplanner.scene.meshes import Mesh
 from uamplanner.scene.palette import LIGHT, Palette
 
-LineStyle = Literal["route", "solid", "dashed", "dotted"]
-Symbol = Literal["skyport", "site", "wind", "handle", "warning", "aircraft", "dot", "label"]
+LineStyle = Literal["route", "solid", "dashed", "dotted", "band"]
+Symbol = Literal["skyport", "site", "candidate", "wind", "handle", "warning", "aircraft", "dot", "label"]
 
 
 @dataclass(frozen=True)
@@ -96,4 +96,6 @@ class Drawing:
         west, south, east, north = self.city.bounds
         tops_m = self.city.tops_m
         summit = [*self.city.footprints[tops_m.argmax()].centroid.coords[0], tops_m.max()]
-        return np.array([(west, south, 0), (east, south, 0), (east, north, 0), (west, north, 0), summit])
+        return np.vstack(
+            [self.city.ground.raised([(west, south), (east, south), (east, north), (west, north)]), summit]
+        )

@@ -4,10 +4,8 @@ import numpy as np
 from PySide6.QtCore import QLineF
 from PySide6.QtGui import QPainter
 
-from uamplanner.airspace.airspace import building_prisms
-from uamplanner.airspace.collision import arcs_clear
+from uamplanner.airspace.airspace import in_sight
 from uamplanner.base.arrays import Flags, Floats
-from uamplanner.base.points import legs_as_arcs
 from uamplanner.scene.camera import MapCamera
 from uamplanner.scene.drawing import Arrows, Drawing, Line
 from uamplanner.scene.painting import pen, polyline, tint
@@ -27,19 +25,19 @@ def paint_line(painter: QPainter, line: Line, drawing: Drawing, camera: MapCamer
         for run in _runs(pixels, shown, is_corner):
             painter.drawPolyline(polyline(run))
         return
-    paper, in_sight = drawing.layers.palette.paper, _in_sight(points, drawing, camera)
-    behind = ~in_sight | np.append(~in_sight[1:], False) | np.append(False, ~in_sight[:-1])
+    paper, visible = drawing.layers.palette.paper, _in_sight(points, drawing, camera)
+    behind = ~visible | np.append(~visible[1:], False) | np.append(False, ~visible[:-1])
     for flags, stroke in (
         (shown & behind, pen(line.colour, 0.7 * line.width_px, _HIDDEN_OPACITY * line.opacity)),
-        (shown & in_sight, pen(paper, line.width_px + 2.5, 0.85 * line.opacity)),
-        (shown & in_sight, pen(line.colour, line.width_px, line.opacity)),
+        (shown & visible, pen(paper, line.width_px + 2.5, 0.85 * line.opacity)),
+        (shown & visible, pen(line.colour, line.width_px, line.opacity)),
     ):
         painter.setPen(stroke)
         for run in _runs(pixels, flags, is_corner):
             painter.drawPolyline(polyline(run))
     painter.setPen(pen(paper, 1, line.opacity))
     painter.setBrush(tint(line.colour, line.opacity))
-    _paint_arrowheads(painter, pixels[shown], in_sight[shown], 3.2 + line.width_px)
+    _paint_arrowheads(painter, pixels[shown], visible[shown], 3.2 + line.width_px)
 
 
 def resampled(path: Floats) -> tuple[Floats, Flags]:
@@ -54,7 +52,7 @@ def _in_sight(points: Floats, drawing: Drawing, camera: MapCamera) -> Flags:
         return np.ones(len(points), bool)
     lifted = points + np.array([0, 0, 0.3])  # off the roof that a route starts on
     eyes = lifted - 20_000 * camera.axes[2] if camera.parallel else camera.eye
-    return arcs_clear(building_prisms(drawing.city), *legs_as_arcs(lifted, eyes))
+    return in_sight(drawing.city, lifted, eyes)
 
 
 def _runs(pixels: Floats, flags: Flags, is_corner: Flags) -> list[Floats]:
@@ -67,14 +65,14 @@ def _runs(pixels: Floats, flags: Flags, is_corner: Flags) -> list[Floats]:
     return runs
 
 
-def _paint_arrowheads(painter: QPainter, pixels: Floats, in_sight: Flags, size_px: float) -> None:
+def _paint_arrowheads(painter: QPainter, pixels: Floats, visible: Flags, size_px: float) -> None:
     steps = np.diff(pixels, axis=0)
     lengths_px = np.hypot(*steps.T)
     along_px = lengths_px.cumsum()
     for index in np.searchsorted(
         along_px, np.arange(0.45 * _ARROWHEAD_EVERY_PX, lengths_px.sum() - 30, _ARROWHEAD_EVERY_PX)
     ):
-        if in_sight[index] and lengths_px[index] > 0:
+        if visible[index] and lengths_px[index] > 0:
             x, y = steps[index] / lengths_px[index] * size_px
             dart = np.array([(1.2, 0), (-0.9, 0.9), (-0.45, 0), (-0.9, -0.9)]) @ np.array([(x, y), (-y, x)])
             painter.drawPolygon(polyline(pixels[index] + dart))

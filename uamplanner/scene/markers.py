@@ -68,6 +68,10 @@ def _paint_symbol(painter: QPainter, marker: Marker, centre: QPointF, palette: P
         painter.drawEllipse(centre, RADIUS_PX, RADIUS_PX)
         painter.setFont(font(11, bold=True))
         write(painter, centre.x(), centre.y(), _GLYPHS[marker.symbol], palette.paper, align=0.5)
+    elif marker.symbol == "candidate":
+        painter.setPen(pen(marker.colour, 1.8))
+        painter.setBrush(tint(palette.paper))
+        painter.drawEllipse(centre, 4, 4)
     elif marker.symbol == "handle":
         painter.drawRect(QRectF(centre.x() - 4.5, centre.y() - 4.5, 9, 9))
     elif marker.symbol == "aircraft":

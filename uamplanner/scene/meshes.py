@@ -2,20 +2,23 @@
 
 import functools
 from dataclasses import dataclass, field
-from typing import NamedTuple
+from typing import Any, NamedTuple, cast
 
+import contourpy
 import numpy as np
 import shapely
 from numpy.typing import ArrayLike
 
 from uamplanner.airspace.prisms import polygon_edges
 from uamplanner.base.arrays import Floats, Indices, Shapes
+from uamplanner.base.scales import round_down
 from uamplanner.city.city import City
 from uamplanner.scene.palette import Palette, ramp, rgb
 
 _TOWARDS_SUN = np.array([-0.8, -0.6])
 _SHADOW_LENGTH = 0.55
 _MOST_WALLS_WITH_DETAIL = 200_000
+_RELIEF_POINTS_ACROSS = 140
 
 
 @dataclass(frozen=True, eq=False)
@@ -97,7 +100,8 @@ def glass_prism(
 
 @functools.lru_cache(maxsize=2)
 def city_extrusion(city: City) -> Extrusion:
-    return extrude(city.footprints, 0.0, city.tops_m)
+    # On hills the walls go on below the ground, which is drawn coarser than it is known.
+    return extrude(city.footprints, 0.0 if city.ground.is_flat else city.ground_ranges_m[0] - 3, city.tops_m)
 
 
 @functools.lru_cache(maxsize=2)
@@ -114,14 +118,36 @@ def building_meshes(city: City, palette: Palette, *, by_height: bool) -> tuple[M
     if solid.wall_count > _MOST_WALLS_WITH_DETAIL:
         return (buildings,)
     walls = solid.points[: 4 * solid.wall_count]
-    cast = np.column_stack([walls[:, :2] - _SHADOW_LENGTH * walls[:, 2:] * _TOWARDS_SUN, np.full(len(walls), -0.15)])
-    shadows = Mesh(cast, palette.shadow, solid.triangles[: 2 * solid.wall_count], is_detail=True)
-    return buildings, shadows, Mesh(solid.points, palette.edge, segments=solid.edges(), is_detail=True)
+    fallen = np.column_stack([walls[:, :2] - _SHADOW_LENGTH * walls[:, 2:] * _TOWARDS_SUN, np.full(len(walls), -0.15)])
+    shadows = Mesh(fallen, palette.shadow, solid.triangles[: 2 * solid.wall_count], is_detail=True)
+    edges = Mesh(solid.points, palette.edge, segments=solid.edges(), is_detail=True)
+    return (buildings, shadows, edges) if city.ground.is_flat else (buildings, edges)
 
 
 @functools.lru_cache(maxsize=2)
 def ground_meshes(city: City, palette: Palette) -> tuple[Mesh, ...]:
     """Flat ground is the background itself, so only water and parks need drawing."""
+    if not city.ground.is_flat:
+        return _hills(city, palette)
     kinds = (("park", -0.45, palette.park), ("water", -0.3, palette.water))
     areas = (([shape for kind, shape in city.scenery if kind == name], z_m, colour) for name, z_m, colour in kinds)
     return tuple(flat(shapes, z_m, colour) for shapes, z_m, colour in areas if shapes)
+
+
+def _hills(city: City, palette: Palette) -> tuple[Mesh, Mesh]:
+    """Shaded relief with contour lines."""
+    low, high = np.reshape(city.bounds, (2, 2)) + np.array([[-250], [250]])
+    xs, ys = np.linspace(low, high, _RELIEF_POINTS_ACROSS).T
+    points = city.ground.raised(np.stack(np.meshgrid(xs, ys), axis=-1))
+    northwards, eastwards = np.gradient(points[..., 2], ys, xs)
+    light = 0.95 - 0.12 * np.tanh(4 * (eastwards * _TOWARDS_SUN[0] + northwards * _TOWARDS_SUN[1]))
+    colours = np.minimum(rgb(palette.hills) * light.reshape(-1, 1), 255)
+    corners = np.arange(light.size).reshape(light.shape)[:-1, :-1].reshape(-1, 1)
+    triangles = (corners + np.array([0, 1, len(xs), 1, len(xs) + 1, len(xs)])).reshape(-1, 3)
+    z_m = points[..., 2]
+    step_m, tracer = round_down(max(np.ptp(z_m) / 8, 1)), contourpy.contour_generator(xs, ys, z_m)
+    levels_m = np.arange(np.ceil(z_m.min() / step_m) * step_m, z_m.max(), step_m)
+    lines = [np.insert(line, 2, level + 0.2, axis=1) for level in levels_m for line in cast(Any, tracer.lines(level))]
+    pairs = np.vstack([np.empty((0, 3)), *(np.repeat(line, 2, axis=0)[1:-1] for line in lines)])
+    contours = Mesh(pairs, palette.edge, segments=np.arange(len(pairs), dtype=np.int32).reshape(-1, 2), is_detail=True)
+    return Mesh(points.reshape(-1, 3), colours, triangles), contours

@@ -15,6 +15,7 @@ from uamplanner.scene.markers import paint_markers
 from uamplanner.scene.painting import card, fit_text, font, pen, polyline, tint, write
 
 _EDGE_PX = 12
+_KEY_WIDTHS_PX = {"route": 3.5, "band": 10}
 _MOST_KEYS, _KEY_HEIGHT_PX = 14, 19
 
 
@@ -78,7 +79,9 @@ def _paint_legend(painter: QPainter, drawing: Drawing, camera: MapCamera) -> QRe
             painter.setBrush(tint(key.colour, 0.55))
             painter.drawRect(QRectF(x, y - 5, 22, 10))
         elif key.colour:
-            painter.setPen(pen(key.colour, 3.5 if key.style == "route" else 2, style=key.style))
+            painter.setPen(
+                pen(key.colour, _KEY_WIDTHS_PX.get(key.style, 2), 0.5 if key.style == "band" else 1, key.style)
+            )
             painter.drawLine(QPointF(x + 1, y), QPointF(x + 21, y))
         write(painter, x + 30, y, text, palette.ink)
     return box

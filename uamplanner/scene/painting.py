@@ -30,6 +30,8 @@ def pen(colour: str, width_px: float = 1.0, opacity: float = 1.0, style: str = "
     made = QPen(
         tint(colour, opacity), width_px, Qt.PenStyle.SolidLine, Qt.PenCapStyle.RoundCap, Qt.PenJoinStyle.RoundJoin
     )
+    if style == "band":
+        made.setCapStyle(Qt.PenCapStyle.FlatCap)  # it marks an exact stretch
     if style in _DASHES:
         made.setDashPattern(_DASHES[style])
     return made

@@ -11,7 +11,7 @@ from uamplanner.base.arrays import Floats
 class Palette:
     routes: tuple[str, ...]  # after Okabe and Ito, to be told apart with any colour vision
     sky: str
-    ground: str
+    hills: str
     shadow: str
     water: str
     park: str
@@ -36,7 +36,7 @@ class Palette:
 LIGHT = Palette(
     routes=("#0072b2", "#d55e00", "#009e73", "#b8458f", "#e69f00", "#5d3a9b", "#2aa7e0"),
     sky="#e4e8ec",
-    ground="#e4e8ec",
+    hills="#e3e8dc",
     shadow="#ccd2da",
     water="#b4d3e8",
     park="#c9e0bf",
@@ -55,7 +55,7 @@ LIGHT = Palette(
 DARK = Palette(
     routes=("#56b4e9", "#ff8a47", "#2fd6a3", "#ef8fc7", "#f0e442", "#b49bff", "#ffffff"),
     sky="#171c24",
-    ground="#171c24",
+    hills="#232d2c",
     shadow="#10141a",
     water="#16324a",
     park="#1b3326",

@@ -24,14 +24,15 @@ class Spot(NamedTuple):
 
 def pick_surface(city: City, camera: MapCamera, pixel: Pixel) -> Spot | None:
     """Return the first surface in the line of sight. A wall stands for the roof above it."""
-    ground = camera.point_on_level(pixel, 0.0)
+    ground = _ground_point(city, camera, pixel)
     if ground is None:
         return None
     origin, direction = camera.ray(pixel)
     outwards = direction[:2] / direction[2]  # the ray's offset from where it lands, per metre of height
 
-    def track(height_m: Floats) -> Floats:
-        ends = ground[:2] + np.minimum(height_m, np.inf if camera.parallel else origin[2])[:, None] * outwards
+    def track(z_m: Floats) -> Floats:
+        rises_m = np.maximum(np.minimum(z_m, np.inf if camera.parallel else origin[2]) - ground[2], 0)
+        ends = ground[:2] + rises_m[:, None] * outwards
         return shapely.linestrings(np.stack([np.broadcast_to(ground[:2], ends.shape), ends + 1e-6], axis=1))
 
     near = city.index.query(track(city.tops_m.max(keepdims=True))[0], predicate="intersects")
@@ -46,6 +47,16 @@ def pick_surface(city: City, camera: MapCamera, pixel: Pixel) -> Spot | None:
     roof = city.footprints[building].buffer(-_ROOF_INSET_M)
     roof = city.footprints[building].point_on_surface() if roof.is_empty else roof
     return Spot(city.surface_point(shapely.shortest_line(roof, shapely.Point(crossings[first])).coords[0]), building)
+
+
+def _ground_point(city: City, camera: MapCamera, pixel: Pixel) -> Floats | None:
+    low_m, high_m = city.ground.range_m([-np.inf, -np.inf, np.inf, np.inf])
+    bottom = camera.point_on_level(pixel, low_m)
+    if bottom is None or low_m == high_m:
+        return bottom
+    top = camera.point_on_level(pixel, high_m)
+    samples = np.linspace(camera.eye if top is None else top, bottom, 2000)
+    return samples[np.argmax(np.append(samples[:-1, 2] <= city.ground.elevation_m(samples[:-1]), True))]
 
 
 def pick_marker(drawing: Drawing, camera: MapCamera, pixel: Pixel) -> Marker | None:

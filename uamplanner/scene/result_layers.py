@@ -9,14 +9,17 @@ from uamplanner.airspace.airspace import Airspace
 from uamplanner.airspace.free_space import FreeSpaceMap
 from uamplanner.base.arrays import Floats
 from uamplanner.base.units import show_duration
+from uamplanner.city.ground import Ground
 from uamplanner.planner.reach import Reach
 from uamplanner.planner.results import FlightResult, PlanResult
 from uamplanner.planner.situation import Situation
+from uamplanner.routing.trajectory import Trajectory
 from uamplanner.scenario.items import Item
 from uamplanner.scene.drawing import Drawing, Key, Layers, Line, Marker
 from uamplanner.scene.meshes import Mesh, extrude, flat
 from uamplanner.scene.palette import Palette
-from uamplanner.scene.scenario_layers import draw_scenario, draw_wind, forecast_patches
+from uamplanner.scene.scenario_layers import at_height, draw_scenario, draw_wind, forecast_patches
+from uamplanner.scene.site_layers import draw_out_of_reach, draw_site_reach
 
 STALE_OPACITY = 0.35
 _MOST_ARCS_DRAWN = 400_000
@@ -27,6 +30,9 @@ def draw_plan(result: PlanResult, layers: Layers) -> Drawing:
     drawing = draw_scenario(situation, layers)
     draw_wind(drawing, situation, situation.forecast.wind, forecast_patches(situation), None)
     draw_map(drawing, result.map)
+    if situation.has_landing_plan or not result.findings.solved:
+        draw_site_reach(drawing, situation)
+        draw_out_of_reach(drawing, result, situation.cover)
     draw_routes(drawing, result, Item("flights", 0) if len(result.flights) == 1 else None)
     return drawing
 
@@ -41,10 +47,13 @@ def draw_routes(drawing: Drawing, result: PlanResult, selection: Item | None, *,
         points = flight.route.trajectory.points
         if drawing.layers.raw_paths:
             drawing.lines.append(Line(flight.route.raw.points, colour, "dotted", 2))
+        drawing.lines += [
+            Line(other.trajectory.points, colour, "route", 2.2, 0.8, item) for other in flight.other_routes
+        ]
         width_px = 5.0 if item == selection else 3.5
         drawing.lines.append(Line(points, colour, "route", width_px, STALE_OPACITY if stale else 1.0, item))
         if item == selection and not stale:
-            drawing.meshes.append(curtain(points.tobytes(), colour))
+            drawing.meshes.append(curtain(flight.route.trajectory, drawing.city.ground, colour))
         drawing.add_key(Key(f"{flight.name}  {show_duration(flight.time_s)}", colour))
     if drawing.layers.raw_paths:
         drawing.add_key(Key("Path in the map", palette.faint_ink, "dotted"))
@@ -71,12 +80,13 @@ def _alike(first: Floats, second: Floats) -> bool:
 
 
 @functools.lru_cache(maxsize=8)
-def curtain(path: bytes, colour: str) -> Mesh:
+def curtain(trajectory: Trajectory, ground: Ground, colour: str) -> Mesh:
     """A sheet from a route down to the ground, which shows its height."""
-    tops = np.frombuffer(path).reshape(-1, 3)
+    tops = trajectory.points
     legs = np.arange(len(tops) - 1)[:, None]
     triangles = (legs + np.array([0, 1, len(tops), 1, len(tops) + 1, len(tops)])).reshape(-1, 3)
-    return Mesh(np.vstack([tops, tops * [1, 1, 0]]), colour, triangles, opacity=0.2)
+    lowest_m, _ = ground.range_m([tops[:, :2].min(axis=0), tops[:, :2].max(axis=0)])
+    return Mesh(np.vstack([tops, at_height(tops[:, :2], lowest_m)]), colour, triangles, opacity=0.2)
 
 
 def draw_map(drawing: Drawing, space: FreeSpaceMap) -> None:
@@ -88,7 +98,11 @@ def draw_map(drawing: Drawing, space: FreeSpaceMap) -> None:
         layer = min(layers.map_layer, len(heights_m) - 1)
         drawing.meshes.append(layer_mesh(space, layer, layers.palette.accent))
         drawing.add_key(
-            Key(f"Free space at {layers.units.height.show(heights_m[layer])}", layers.palette.accent, "solid")
+            Key(
+                f"Free space {layers.units.height.show(heights_m[layer])} {space.layer_reference}",
+                layers.palette.accent,
+                "solid",
+            )
         )
 
 
@@ -109,9 +123,10 @@ def _reach_meshes(reach: Reach, palette: Palette) -> list[Mesh]:
 @functools.lru_cache(maxsize=1)
 def envelope_mesh(airspace: Airspace, colour: str) -> Mesh:
     """The keep-out volumes that reach above the floor; the others cannot matter."""
-    relevant = airspace.keep_out_tops_m > airspace.floor_m
+    relevant = airspace.keep_out_heights_m > airspace.floor_m
+    floors_m = (airspace.keep_out_tops_m - airspace.keep_out_heights_m + airspace.floor_m)[relevant]
     widened = shapely.buffer(airspace.blocks[relevant], airspace.settings.clearance_horizontal_m, quad_segs=3)
-    solid = extrude(shapely.simplify(widened, 0.4), airspace.floor_m, airspace.keep_out_tops_m[relevant])
+    solid = extrude(shapely.simplify(widened, 0.4), floors_m, airspace.keep_out_tops_m[relevant])
     return Mesh(solid.points, colour, solid.triangles, opacity=0.14)
 
 

@@ -35,9 +35,12 @@ def draw_scenario(
         drawing.markers.append(
             Marker(place.point, "skyport", palette.ink, place.name, item, selected=item == selection)
         )
-    for row, site in enumerate(situation.scenario.landing_sites):
-        item, point = Item("landing_sites", row), city.surface_point(city.frame.to_local(site.position))
-        drawing.markers.append(Marker(point, "site", palette.site, site.name, item, selected=item == selection))
+    for row, (site, place) in enumerate(zip(situation.scenario.landing_sites, situation.sites, strict=True)):
+        item = Item("landing_sites", row)
+        if site.installed:
+            drawing.markers.append(
+                Marker(place.point, "site", palette.site, site.name, item, selected=item == selection)
+            )
     _draw_amendments(drawing, situation, selection)
     if layers.zones:
         _draw_zones(drawing, situation, selection, time_s)
@@ -45,15 +48,19 @@ def draw_scenario(
 
 
 def shown_top_m(situation: Situation) -> float:
-    """The height to which things with no top of their own are drawn."""
-    limits = situation.scenario.airspace
-    return limits.ceiling_m or max(limits.floor_m, situation.city.tops_m.max(initial=0) + limits.clearance_vertical_m)
+    """The z to which things with no top of their own are drawn."""
+    limits, city = situation.scenario.airspace, situation.city
+    height_m = limits.ceiling_m or max(limits.floor_m, city.heights_m.max(initial=0) + limits.clearance_vertical_m)
+    return height_m + city.ground.range_m(city.bounds)[1]
 
 
 def _draw_amendments(drawing: Drawing, situation: Situation, selection: Item | None) -> None:
     city, palette = situation.city, drawing.layers.palette
     for row, structure in enumerate(situation.scenario.structures):
-        item, corners = Item("structures", row), at_height(city.frame.to_local(structure.outline), structure.height_m)
+        item, corners = (
+            Item("structures", row),
+            city.ground.raised(city.frame.to_local(structure.outline), structure.height_m),
+        )
         drawing.markers.append(
             Marker(corners.mean(axis=0), "label", palette.routes[5], structure.name, item, selected=item == selection)
         )
@@ -65,7 +72,11 @@ def _draw_amendments(drawing: Drawing, situation: Situation, selection: Item | N
         building = city.unamended.building_at(city.frame.to_local(items.get(situation.scenario, selection).position))
     if building is not None and building < len(city):
         drawing.meshes += glass_prism(
-            city.footprints[building].buffer(0.3, quad_segs=1), 0.0, city.tops_m[building] + 0.3, palette.accent, 0.35
+            city.footprints[building].buffer(0.3, quad_segs=1),
+            city.ground_ranges_m[0, building],
+            city.tops_m[building] + 0.3,
+            palette.accent,
+            0.35,
         )
 
 
@@ -73,14 +84,18 @@ def _draw_zones(drawing: Drawing, situation: Situation, selection: Item | None, 
     colour = drawing.layers.palette.danger
     for row, (zone, volume) in enumerate(zip(situation.scenario.zones, situation.zones, strict=True)):
         item = Item("zones", row)
-        top_m = min(volume.top_m, max(1.25 * shown_top_m(situation), volume.floor_m + 20))
-        glass, edges = glass_prism(volume.shape, max(volume.floor_m, 0), top_m, colour, 0.16)
+        top_m = min(volume.top_m, max(shown_top_m(situation) + 30, volume.floor_m + 20))
+        glass, edges = glass_prism(volume.shape, volume.floor_m - min(zone.floor_m, 0), top_m, colour, 0.16)
         drawing.meshes += [glass, edges] if time_s is None or zone.is_closed_at(time_s) else [edges]
         centre = np.append(volume.shape.point_on_surface().coords[0], top_m)
         drawing.markers.append(Marker(centre, "label", colour, zone.name, item, selected=item == selection))
         drawing.add_key(Key("No-fly zone", colour, "area"))
         if item == selection:
-            draw_handles(drawing, at_height(situation.city.frame.to_local(zone.outline), max(volume.floor_m, 0)), item)
+            draw_handles(
+                drawing,
+                situation.city.ground.raised(situation.city.frame.to_local(zone.outline), max(zone.floor_m, 0)),
+                item,
+            )
 
 
 def draw_handles(drawing: Drawing, corners: Floats, item: Item) -> None:
@@ -111,7 +126,7 @@ def draw_wind(
         corners = at_height(shapely.get_coordinates(outline), z_m)
         label = drawing.layers.units.speed.show(float(np.hypot(*square[3:])))
         if blowing:
-            drawing.meshes += glass_prism(outline, 0.0, z_m, colour, 0.12)
+            drawing.meshes += glass_prism(outline, situation.city.ground.range_m(square.bounds)[0], z_m, colour, 0.12)
             inside = _spread(square.bounds, _ARROWS_ACROSS_PATCH, z_m)
             drawing.arrows.append(Arrows(inside, wind.velocities_mps(inside), 0.95))
             drawing.add_key(Key("Wind patch", colour, "area"))

@@ -58,6 +58,7 @@ def downtown_scenario() -> Document:
         "wind": {"speed_mps": 5, "from_deg": 270, "profile": "uniform"},
         "wind_changes": [_headwind(skyports_m[start], skyports_m[end])],
         "flights": [{"name": name, "from": start, "to": end, "objective": "time"} for name, start, end in _FLIGHTS],
+        "landing_sites": _candidates(pads_m),
     }
 
 
@@ -91,3 +92,19 @@ def _headwind(start_m: Floats, end_m: Floats) -> Document:
         "speed_mps": 10,
         "from_deg": round(float(np.degrees(np.arctan2(east, north)))) % 360,
     }
+
+
+def _candidates(pads_m: Floats) -> list[Document]:
+    """Roofs spread over the city, dearer towards its centre."""
+    spread_m = np.stack(np.meshgrid(np.linspace(-900, 900, 7), np.linspace(-800, 800, 6)), axis=-1).reshape(-1, 1, 2)
+    nearest = dict.fromkeys(np.linalg.norm(pads_m - spread_m, axis=2).argmin(axis=1).tolist())
+    return [
+        {
+            "name": f"Roof {number}",
+            "position": _position(pad_m),
+            "reach_m": 320,
+            "cost": max(5 - int(np.linalg.norm(pad_m) // 300), 1),
+            "installed": False,
+        }
+        for number, pad_m in enumerate(pads_m[list(nearest)], start=1)
+    ]

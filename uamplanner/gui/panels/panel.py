@@ -8,6 +8,7 @@ from uamplanner.planner.situation import Situation
 from uamplanner.scene.drawing import Drawing
 from uamplanner.scene.result_layers import draw_routes, draw_routes_before
 from uamplanner.scene.scenario_layers import draw_wind, forecast_patches
+from uamplanner.scene.site_layers import draw_out_of_reach
 
 
 class Panel(QWidget):
@@ -24,11 +25,17 @@ class Panel(QWidget):
     def refresh(self) -> None:
         """Bring the widgets up to date. Called only while the panel can be seen."""
 
+    def situation_shown(self, situation: Situation) -> Situation:
+        """A tab may show the scenario as a solution would make it."""
+        return situation
+
     def draw(self, drawing: Drawing, situation: Situation) -> None:
         """Add the wind and the results to the map."""
         self.draw_forecast(drawing, situation)
         if result := self.planning.result:
             draw_routes(drawing, result, self.document.selection, stale=not self.planning.is_current)
+            if situation.has_landing_plan:
+                draw_out_of_reach(drawing, result, situation.cover)
             if self.planning.before_wind_change:
                 draw_routes_before(drawing, self.planning.before_wind_change, result)
 

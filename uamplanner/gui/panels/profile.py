@@ -36,7 +36,13 @@ class ProfilePanel(Panel):
         if self.profile and self._hover_m is not None:
             point = self.profile.trajectory.point_at(self.profile.time_at(self._hover_m))
             drawing.markers.append(
-                Marker(point, "dot", self._colour, self.bench.units.height.show(point[2]), selected=True)
+                Marker(
+                    point,
+                    "dot",
+                    self._colour,
+                    f"{self.bench.units.height.show(situation.city.height_of(point))} above the ground",
+                    selected=True,
+                )
             )
 
     @property
