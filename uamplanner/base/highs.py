@@ -112,6 +112,13 @@ def relax(solver: Any, deadline: Deadline) -> Relaxation | None:
     )
 
 
+def skip_heuristics(solver: Any) -> None:
+    """Spend the time on the proof, when the start is already good. Older versions ignore the options they lack."""
+    solver.setOptionValue("mip_heuristic_effort", 0.0)
+    for heuristic in ("rins", "rens", "root_reduced_cost", "feasibility_jump"):
+        solver.setOptionValue(f"mip_heuristic_run_{heuristic}", False)
+
+
 def solve(
     solver: Any, time_limit_s: float, progress: Progress, activity: str, start: Floats | None = None, gap: float = 0.0
 ) -> Solution:

@@ -2,12 +2,10 @@
 
 from collections.abc import Sequence
 
-import numpy as np
-
-from uamplanner.base.highs import relative_gap, solve
+from uamplanner.base.highs import Deadline
 from uamplanner.base.progress import Progress
-from uamplanner.landing.edge_model import EdgeModel
-from uamplanner.landing.instance import Instance, members
+from uamplanner.landing.frontier import Frontier
+from uamplanner.landing.instance import Instance
 from uamplanner.landing.network import Choice, Demand, Network
 
 __all__ = ["Choice", "Demand", "Network", "choose_sites", "sweep"]
@@ -25,14 +23,19 @@ def choose_sites(
     progress: Progress | None = None,
     start: Choice | None = None,
 ) -> Choice:
-    instance = Instance(network, demands, site_count, max_paths)
-    model = EdgeModel(instance, instance.usable, budget, instance.moving if max_paths > 1 else ())
-    found = solve(model.solver(), time_limit_s, progress or Progress(), "Choosing sites and routes", gap=gap)
-    if found.values is None:
-        return Choice("infeasible" if found.status == "infeasible" else "unknown", "No choice of sites was found.")
-    plan = model.plan(found.values)
-    chosen = np.array(members(plan.sites), np.int32)
-    return Choice(found.status, "", chosen, plan.routes, plan.cost, relative_gap(found.cost, found.bound))
+    """Choose at most `budget` sites, and at most `max_paths` paths for each demand, at the least routing cost.
+
+    The answer is "optimal" once it is proven within the share `gap` of the best. `start` is an earlier answer.
+    """
+    if budget < 0 or not gap >= 0:
+        raise ValueError("the budget and the gap must be zero or more")
+    deadline = Deadline(time_limit_s, progress or Progress())
+    frontier = Frontier(Instance(network, demands, site_count, max_paths), gap)
+    if start is not None:
+        frontier.begin_from(start)
+    frontier.improve(budget, deadline)
+    frontier.explain(budget, deadline)
+    return frontier.choice(budget)
 
 
 def sweep(
@@ -45,8 +48,24 @@ def sweep(
     time_limit_s: float = 60,
     progress: Progress | None = None,
 ) -> list[Choice]:
-    each_s = time_limit_s / max(len(budgets), 1)
-    return [
-        choose_sites(network, demands, site_count, budget, max_paths=max_paths, time_limit_s=each_s, progress=progress)
-        for budget in budgets
-    ]
+    """Return the choice for each budget, within one time limit. A larger budget never costs more."""
+    if min(budgets, default=0) < 0:
+        raise ValueError("budgets must be zero or more")
+    deadline = Deadline(time_limit_s, progress or Progress())
+    frontier = Frontier(Instance(network, demands, site_count, max_paths), 0.0)
+    # Largest first: an answer also settles every budget down to the number of sites it uses.
+    descending = sorted(set(budgets), reverse=True)
+    # The first round gives every budget an answer soon; the second spends what time is left on proofs.
+    for is_exact in (False, True):
+        for budget in descending:
+            waiting = [other for other in descending if other <= budget and not frontier.is_settled(other)]
+            if budget in waiting:
+                done = (is_exact + descending.index(budget) / len(descending)) / 2
+                deadline.progress.report(f"Trying a budget of {budget}", done)
+                if is_exact:
+                    frontier.prove(budget, deadline.share(min(2 / len(waiting), 1)))
+                else:
+                    frontier.search(budget, deadline.share(1 / (len(waiting) + 1)))
+    for budget in descending:
+        frontier.explain(budget, deadline)
+    return [frontier.choice(budget) for budget in budgets]

@@ -80,7 +80,7 @@ class EdgeModel:
         instance, arcs = self.instance, self.arcs[h].tolist()
         links: set[tuple[int, tuple[int, ...]]] = set()
         for ends in (instance.heads, instance.tails):
-            stars = defaultdict(list)
+            stars: dict[int, list[tuple[int, int]]] = defaultdict(list)
             for arc, column, node in zip(arcs, self.flows[h].tolist(), ends[arcs].tolist(), strict=True):
                 stars[node] += [(row, column) for row in instance.needs[arc]]
             for star in stars.values():

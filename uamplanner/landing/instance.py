@@ -12,6 +12,7 @@ from uamplanner.landing.dominance import as_bits, undominated_rows
 from uamplanner.landing.network import Demand, Network, Route
 
 SLACK = 1e-9  # the share by which rounding may exceed a capacity or a cost
+OVERLOAD = 1e-5  # the same for the solver's tolerances
 
 
 @dataclass(frozen=True)
@@ -54,6 +55,8 @@ class Instance:
                 self.leaving[tail].append((arc, head))
                 self.entering[head].append((arc, tail))
         self.moving = [h for h, demand in enumerate(demands) if demand.amount > 0 and demand.source != demand.target]
+        if all(self.capacities[arc] >= self.amounts.sum() for arcs in self.leaving for arc, _ in arcs):
+            self.max_paths = 1  # splitting only helps where an arc can fill
         self.usable = np.array([self._usable(demand) for demand in demands], bool).reshape(len(demands), len(needs))
 
     def _check(self, network: Network, nodes: list[int]) -> None:
@@ -99,7 +102,8 @@ class Instance:
         """Return demand h's cheapest path. `ahead` are distances to its target under costs that are no greater."""
         source, target = self.demands[h].source, self.demands[h].target
         ahead = ahead or [0.0] * self.node_count
-        distances, heap, previous = [math.inf] * self.node_count, [(0.0, 0.0, source)], {}
+        distances, heap = [math.inf] * self.node_count, [(0.0, 0.0, source)]
+        previous: dict[int, tuple[int, int]] = {}
         distances[source] = 0.0
         while heap:
             _, distance, node = heapq.heappop(heap)
@@ -120,12 +124,33 @@ class Instance:
     def rows_of(self, routes: Iterable[Route]) -> set[int]:
         return {row for route in routes for arcs, _ in route for arc in arcs for row in self.needs[arc]}
 
+    def needed(self, sites: int, routes: Iterable[Route]) -> int:
+        """Drop sites until each of the rest is the only one for some part of the routes."""
+        rows = {row & sites for row in self.rows_of(routes)} - {0}
+        for site in sorted(members(sites), key=lambda site: sum(row >> site & 1 for row in rows)):
+            others = sites & ~(1 << site)
+            if all(row & others for row in rows):
+                sites = others
+        return sites
+
+    def admits(self, plan: Plan) -> bool:
+        """Say whether a plan carries every demand within the capacities, the number of paths and the sites' reach."""
+        loads = np.zeros(len(self.costs))
+        for h in self.moving:
+            demand, route = self.demands[h], plan.routes[h]
+            if len(route) > self.max_paths or not math.isclose(sum(amount for _, amount in route), demand.amount):
+                return False
+            for path, amount in route:
+                nodes = [demand.source, *self.heads[path].tolist()]
+                if nodes != [*self.tails[path].tolist(), demand.target] or len(set(nodes)) < len(nodes):
+                    return False
+                loads[path] += amount
+        fits = (loads <= self.capacities * (1 + OVERLOAD)).all()
+        return bool(fits) and all(row & plan.sites for row in self.rows_of(plan.routes))
+
     def plan(self, sites: int, routes: dict[int, Route]) -> Plan:
         """Complete and price the routes of the moving demands, keeping only the sites that they need."""
-        rows = self.rows_of(routes.values())
-        for site in members(sites):
-            if all(row & sites & ~(1 << site) for row in rows):
-                sites &= ~(1 << site)
+        sites = self.needed(sites, routes.values())
         every = [routes.get(h, [([], demand.amount)] if demand.amount else []) for h, demand in enumerate(self.demands)]
         return Plan(
             sites, every, float(sum(amount * self.costs[arcs].sum() for route in every for arcs, amount in route))

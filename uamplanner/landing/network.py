@@ -9,6 +9,7 @@ import numpy as np
 
 from uamplanner.base.arrays import Flags, Floats, Indices
 
+Status = Literal["optimal", "stopped", "infeasible", "unknown"]
 Route = list[tuple[list[int], float]]  # the arcs of each path of one demand, and the amount on it
 
 
@@ -33,7 +34,7 @@ class Demand:
 
 @dataclass(frozen=True)
 class Choice:
-    status: Literal["optimal", "stopped", "infeasible", "unknown"]
+    status: Status
     reason: str = ""  # why there is no answer
     chosen: Indices = field(default_factory=lambda: np.zeros(0, np.int32))
     routes: list[Route] = field(default_factory=list)

@@ -5,14 +5,15 @@ from typing import Any
 import numpy as np
 
 from uamplanner.base.arrays import Flags, Floats
-from uamplanner.base.highs import Deadline, program, relax, solve
+from uamplanner.base.highs import Deadline, program, relax, skip_heuristics, solve
+from uamplanner.landing.cover_search import greedy_cover, improved_cover, without_spares
 from uamplanner.landing.dominance import undominated_columns, undominated_rows
-from uamplanner.landing.greedy import greedy_cover, without_spares
 
 Step = tuple[str, int, int]
 
 GREEDY_COST = 1e4  # weights are scaled to this, far above the solver's absolute tolerances
 TOLERANCE = 1e-6
+CORE_SIZE = 8  # the local search sees this many of the most promising columns for each one in a cover
 
 
 def cover_program(matrix: Flags, weights: Floats, is_integer: bool) -> Any:
@@ -115,8 +116,17 @@ class SetCover:
         if relaxed is None:
             return
         bound, bounds = self._bounds_if_chosen(relaxed.duals)
-        self._offer(greedy_cover(self.matrix, weights, weights * (1 - relaxed.values)))
+        chosen = greedy_cover(self.matrix, weights, weights * (1 - relaxed.values))
+        self._offer(chosen)
         self._raise_bound(bound)
+        if self._is_open:
+            core = chosen | (bounds <= np.sort(bounds)[: CORE_SIZE * chosen.sum()][-1])
+            matrix = self.matrix[:, core]
+            chosen[core] = improved_cover(
+                matrix[undominated_rows(matrix)], weights[core], chosen[core], self.deadline.share(0.5)
+            )
+            self._offer(chosen)
+            self._raise_bound(bound)
         self._keep(self._may_improve(bounds))
 
     def _fix_strongly(self) -> None:
@@ -140,12 +150,15 @@ class SetCover:
 
     def _branch(self) -> None:
         solver = cover_program(self.matrix, self.weights[self.columns], True)
-        start = self.best[self.columns]
-        is_cover = self.matrix[:, start].any(axis=1).all()
+        skip_heuristics(solver)
+        solver.setOptionValue("mip_pscost_minreliable", 0)  # strong branching and cuts cost more than they save here
+        solver.setOptionValue("mip_allow_cut_separation_at_nodes", False)
+        solver.setOptionValue("mip_pool_soft_limit", 1)
+        solver.setOptionValue("mip_lp_age_limit", 3)
+        start = self.best[self.columns].astype(np.float64)
+        is_cover = self.matrix[:, start > 0].any(axis=1).all()
         deadline = self.deadline
-        solution = solve(
-            solver, deadline.left_s, deadline.progress, "Choosing sites", start * 1.0 if is_cover else None
-        )
+        solution = solve(solver, deadline.left_s, deadline.progress, "Choosing sites", start if is_cover else None)
         if solution.values is not None:
             self._offer(solution.values > 0.5)
         self._raise_bound(np.inf if solution.status == "optimal" else solution.bound)
