@@ -136,6 +136,7 @@ TEXTS = {
     "tower.gml": citygml(),
     "outline.csv": f'name,shape,height\nZürich,"{shapely.Polygon(RING).wkt}",50\n',
     "sides.csv": "Boxes\n\nXMIN;YMIN;XMAX;YMAX;Height\n8,5;47,4;8,5004;47,4002;50,0\n",
+    "units.csv": "west,south,east,north,height\n,,,,[ft]\n8.5,47.4,8.5004,47.4002,164.04199\n",
     "colliders.csv": "lat0 47.4001, lon0 8.5002\nposX,posY,posZ,halfSizeX,halfSizeY,halfSizeZ\n0,0,25,11.1,15.1,25\n",
 }
 FILES = {name: text.encode() for name, text in TEXTS.items()} | {

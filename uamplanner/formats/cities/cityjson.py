@@ -15,7 +15,7 @@ _LEVELS_ABOVE_FACES = {"MultiSurface": 0, "CompositeSurface": 0, "Solid": 1, "Mu
 
 
 def is_cityjson(document: Any) -> bool:
-    return isinstance(document, dict) and document.get("type") == "CityJSON"
+    return isinstance(document, dict) and (document.get("type") == "CityJSON" or "CityObjects" in document)
 
 
 def read_cityjson(document: dict[str, Any], source: str) -> CityFile:

@@ -2,6 +2,7 @@
 
 import math
 import re
+import unicodedata
 from collections.abc import Sequence
 from typing import NamedTuple
 
@@ -66,7 +67,8 @@ def _parse(text: str, decimal_comma: bool) -> tuple[float, float, float]:
     except ValueError:
         pass
     found: tuple[list[float], ...] = [], [], []
-    for piece in filter(None, map(str.strip, _LIST_MARK.split(" ".join(text.translate(_TYPOGRAPHY).lower().split())))):
+    text = unicodedata.normalize("NFKC", text.translate(_TYPOGRAPHY))
+    for piece in filter(None, map(str.strip, _LIST_MARK.split(" ".join(text.lower().split())))):
         if imperial := _FEET_AND_INCHES.fullmatch(piece):
             found[1].append((int(imperial[1]) + float(imperial[2]) / 12) * METRES_PER_FOOT)
             continue

@@ -1,6 +1,7 @@
 """Cities in tables: a footprint in WKT on each row, or a box."""
 
 import re
+from dataclasses import replace
 
 import numpy as np
 import shapely
@@ -8,6 +9,7 @@ import shapely
 from uamplanner.base.arrays import Floats
 from uamplanner.base.errors import InputError
 from uamplanner.formats.cities.city_file import CityFile
+from uamplanner.formats.cities.column_names import labelled_unit
 from uamplanner.formats.cities.reference import LOCAL
 from uamplanner.formats.layers.layer import Layer
 from uamplanner.formats.table import Table, is_blank
@@ -31,6 +33,7 @@ _MOST_COLLECTIONS = 20  # GEOS reads nested ones by recursion, and would crash
 
 
 def table_city(table: Table) -> CityFile:
+    table = _without_units_row(table)
     if outline := _outline_header(table):
         return _outlines(table, outline)
     if headers := _find_all(table, tuple((name,) for name in _CENTRED)):
@@ -46,6 +49,17 @@ def table_city(table: Table) -> CityFile:
         f"{table.source}: it has no footprints. It needs a column of WKT polygons, or boxes as xmin, ymin, xmax, ymax "
         f"or as {', '.join(_CENTRED)}."
     )
+
+
+def _without_units_row(table: Table) -> Table:
+    """Move feet that are stated under a header into its name."""
+    cells = table.rows[0] if table.rows else []
+    if not cells or any(re.search(r"\d", cell) for cell in cells):
+        return table
+    headers = [
+        f"{name} (ft)" if labelled_unit(cell) == "ft" else name for name, cell in zip(table.headers, cells, strict=True)
+    ]
+    return replace(table, headers=headers, rows=table.rows[1:], line_numbers=table.line_numbers[1:])
 
 
 def _outline_header(table: Table) -> str | None:
