@@ -132,10 +132,11 @@ def test_demands_that_go_nowhere_need_nothing():
 
 @pytest.mark.parametrize("scale", [1e-9, 1e9])
 def test_costs_of_any_magnitude(scale):
-    network, demands, site_count, _ = generate(3, 0)
+    network, demands, site_count, _ = generate(3, 2)
     scaled = dataclasses.replace(network, costs=network.costs * scale)
-    least = choose_sites(network, demands, site_count, 2).cost
-    assert choose_sites(scaled, demands, site_count, 2).cost / scale == pytest.approx(least)
+    least = choose_sites(network, demands, site_count, 4).cost
+    assert least < math.inf
+    assert choose_sites(scaled, demands, site_count, 4).cost / scale == pytest.approx(least)
 
 
 @pytest.mark.parametrize(
@@ -149,8 +150,8 @@ def test_refuses_bad_input(changes, culprit):
 
 def test_no_time_returns_the_start_or_says_so():
     network, demands, site_count, _ = generate(4, 0)
-    assert choose_sites(network, demands, site_count, 4, time_limit_s=0).status == "unknown"
-    start = choose_sites(network, demands, site_count, 4, gap=0.2)
+    assert choose_sites(network, demands, site_count, 5, time_limit_s=0).status == "unknown"
+    start = choose_sites(network, demands, site_count, 5, gap=0.2)
     choice = choose_sites(network, demands, site_count, 5, time_limit_s=0, start=start)
     assert (choice.status, choice.gap > 0, choice.cost <= start.cost) == ("stopped", True, True)
     assert_sound(choice, network, demands, 5)

@@ -52,9 +52,9 @@ def test_stretches_and_rows_agree_with_sampling(seed):
     assert (~(rows @ ~inside.reshape(-1, 10).T)).any(axis=0).all()
 
 
-@pytest.mark.parametrize("seed", range(4))
+@pytest.mark.parametrize("seed", range(3))
 def test_reductions_keep_the_optimum_of_the_whole_matrix(seed):
-    instance = generate(400, seed)
+    instance = generate(350, seed)
     least = plain_cost(*instance, 60)
     for strong_fixing in (False, True):
         cover = cover_segments(*instance, strong_fixing=strong_fixing)

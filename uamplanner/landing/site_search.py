@@ -11,6 +11,8 @@ from uamplanner.base.highs import Deadline
 from uamplanner.landing.instance import SLACK, Instance, Plan, members, site_set
 from uamplanner.landing.network import Route
 
+MEMORY = 0.85
+
 
 @dataclass(frozen=True)
 class Trial:
@@ -31,6 +33,7 @@ class SiteSearch:
         self.direct = {h: self.ahead[h][instance.demands[h].source] for h in instance.moving}
         self.least_cost = float(sum(instance.amounts[h] * cost for h, cost in self.direct.items()))
         self.penalty = self.least_cost or float(instance.costs.sum() * instance.amounts.sum()) or 1.0
+        self.losses: dict[int, float] = {}  # what dropping each site last added to the score
         rows = [(arc, row) for arc, need in enumerate(instance.needs) for row in need]
         self.row_arcs = np.array([arc for arc, _ in rows], np.intp)
         self.site_rows = np.zeros((instance.site_count, len(rows)), bool)
@@ -107,11 +110,14 @@ class SiteSearch:
             for site in {row & trial.sites for row in self.instance.rows_of([route])}:
                 if site.bit_count() == 1:
                     relying.setdefault(site, []).append(h)
-        trials = []
-        for site in sorted(relying, key=lambda site: len(relying[site])):
-            trials.append(self._reroute(trial, trial.sites ^ site, relying[site]))
-            if trials[-1].score <= trial.score or deadline.passed:
+        # Trying every site is slow, so those that were missed badly are skipped until the memory fades.
+        self.losses = {site: self.losses.get(site, 0.0) * MEMORY for site in relying}
+        trials: list[Trial] = []
+        for site in sorted(relying, key=lambda site: (self.losses[site], len(relying[site]))):
+            if trials and (min(other.score for other in trials) - trial.score <= self.losses[site] or deadline.passed):
                 break
+            trials.append(self._reroute(trial, trial.sites ^ site, relying[site]))
+            self.losses[site] = trials[-1].score - trial.score
         return min(trials, key=lambda other: other.score)
 
     def _shaken(self, trial: Trial) -> int:
