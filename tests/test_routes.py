@@ -15,6 +15,7 @@ from uamplanner.flight.legs import fly_path
 from uamplanner.flight.vehicle import presets
 from uamplanner.flight.wind import LocalWind
 from uamplanner.planner.planner import Planner
+from uamplanner.planner.situation import Situation
 
 HEADWIND = {"centre": [300, 0], "half_side_m": 80, "speed_mps": 11.5, "from_deg": 90}
 
@@ -129,7 +130,7 @@ def test_a_change_of_wind_repairs_the_tree_and_gives_the_route_of_a_fresh_plan(m
     calm = make_scenario(random_buildings(2), a=(-60, 0), b=(600, 500))
     planner, random = Planner(), np.random.default_rng(0)
     first = planner.plan(calm)
-    (router,) = planner._map._entry[1][1].values()
+    router = planner.routers(situation := Situation(calm, first.city), situation.forecast, Progress())["time"]
     search = router.tree_to(first.flights[0].trajectory.points[-1]).search
     fresh_work, works = search.nodes_touched, []
     for _ in range(12):
@@ -150,7 +151,7 @@ def cancelling_after(step):
 
 def test_a_cancelled_plan_leaves_the_planner_usable(make_scenario):
     scenario, planner = make_scenario(random_buildings(4)), Planner()
-    for stop_after in ("Reading the city", "Joining the free space", "Pricing the legs in the wind"):
+    for stop_after in ("Reading the city", "Joining the free space", "Finding the free space"):
         progress = cancelling_after(stop_after)
         with pytest.raises(CancelledError):
             planner.plan(scenario, progress)

@@ -168,15 +168,17 @@ class Driver:
         assert combo.isVisible()
         assert combo.findText(text) >= 0
         combo.setCurrentIndex(combo.findText(text))
+        QApplication.processEvents()
 
     def answering(self, *answers):
         """Answer the next dialogs in turn: with a path, a button's text, or a function of the dialog."""
-        waiting, timer = list(answers), QTimer(self.window, interval=10)
+        waiting, answered, timer = list(answers), [], QTimer(self.window, interval=10)
 
         def answer():
             dialog = QApplication.activeModalWidget()
-            if dialog is None or not dialog.isVisible():
+            if dialog is None or not dialog.isVisible() or any(dialog is each for each in answered):
                 return
+            answered.append(dialog)
             reply = waiting.pop(0)
             if not waiting:
                 timer.stop()

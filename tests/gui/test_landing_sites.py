@@ -21,7 +21,7 @@ def test_from_proposed_candidates_to_covered_routes(app, town):
     proposed = app.scenario
     app.press("Cover the routes")
     assert (gaps(app), app.scenario) == ([], proposed)
-    assert "proven best" in panel.message.text()
+    assert "proven best" in panel.message.toPlainText()
     app.press("Apply")
     assert worst_gap_m(app.flights[0].path, places(app.scenario)) <= 0
     app.press("Save")
@@ -64,4 +64,4 @@ def test_an_impossible_cover_says_why_and_shows_where(app):
     panel = app.tab("Landing sites")
     app.press("Cover the routes")
     assert [key.text for key in app.drawing.legend if key.style == "band"] == ["No candidate reaches"]
-    assert ("No candidate reaches" in panel.message.text(), panel.apply.isEnabled()) == (True, False)
+    assert ("No candidate reaches" in panel.message.toPlainText(), panel.apply.isEnabled()) == (True, False)

@@ -114,9 +114,5 @@ def lowest_zone_over(zones: Sequence[Volume], point: Floats) -> Volume | None:
     return min(over, key=lambda zone: zone.floor_m, default=None)
 
 
-def zone_prisms(zones: Sequence[Volume]) -> Prisms:
-    return pack_prisms(*_zone_columns(zones), SKIN_M)
-
-
 def _zone_columns(zones: Sequence[Volume]) -> tuple[list[shapely.Geometry], list[float], list[float]]:
     return [z.shape for z in zones], [z.floor_m - SKIN_M for z in zones], [z.top_m + SKIN_M for z in zones]

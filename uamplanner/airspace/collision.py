@@ -31,14 +31,14 @@ def hits(prisms: Prisms, a: Point, b: Point) -> bool:
                 prism = prisms.in_cell[entry]
                 if prisms.boxes[prism, TOP] < lowest_m:
                     break
-                if prism != tested and _hits_prism(prisms.boxes, prisms.first_edge, prisms.edges, prism, a, b):
+                if prism != tested and hits_prism(prisms.boxes, prisms.first_edge, prisms.edges, prism, a, b):
                     return True
                 tested = prism
     return False
 
 
 @step
-def _hits_prism(boxes: Floats, first_edge: Indices, edges: Floats, prism: int, a: Point, b: Point) -> bool:
+def hits_prism(boxes: Floats, first_edge: Indices, edges: Floats, prism: int, a: Point, b: Point) -> bool:
     enter, leave = narrow(0.0, 1.0, a[0], b[0] - a[0], boxes[prism, WEST], boxes[prism, EAST])
     enter, leave = narrow(enter, leave, a[1], b[1] - a[1], boxes[prism, SOUTH], boxes[prism, NORTH])
     enter, leave = narrow(enter, leave, a[2], b[2] - a[2], boxes[prism, BOTTOM], boxes[prism, TOP])

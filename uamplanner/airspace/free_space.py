@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING
 import numpy as np
 import psutil
 
-from uamplanner.airspace.airspace import Airspace
+from uamplanner.airspace.airspace import SKIN_M, Airspace
 from uamplanner.airspace.discretization import Discretization
 from uamplanner.airspace.grid import Grid
 from uamplanner.airspace.lattice import NO_NODE, Lattice, lattice_shape
@@ -69,7 +69,7 @@ class FreeSpaceMap:
 
     def slot_runs(self, bounds: Bounds) -> Indices:
         """Return runs (start, stop) of arcs that include every arc touching some bounds."""
-        reach_m = self.discretization.reach_m
+        reach_m = self.discretization.reach_m + 2 * SKIN_M
         widened = bounds[0] - reach_m, bounds[1] - reach_m, bounds[2] + reach_m, bounds[3] + reach_m
         return outgoing(self.reversed_graph).first[self.lattice.node_runs(widened)]
 

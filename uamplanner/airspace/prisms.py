@@ -8,7 +8,7 @@ from numpy.typing import ArrayLike
 
 from uamplanner.base.arrays import Floats, Indices, Shapes
 
-WEST, SOUTH, EAST, NORTH, BOTTOM, TOP, MARGIN = range(7)
+WEST, SOUTH, EAST, NORTH, BOTTOM, TOP, MARGIN, SOURCE = range(8)
 _MAX_CORNERS = 96
 _SMALLEST_CELL_M = 16.0
 _POLYGON = 3
@@ -34,8 +34,9 @@ def pack_prisms(shapes: ArrayLike, bottoms_m: ArrayLike, tops_m: ArrayLike, marg
     limits = np.column_stack([np.broadcast_to(values, len(shapes)) for values in (bottoms_m, tops_m, margins_m)])
     polygons, owners = _small_polygons(shapes)
     tallest_first = np.argsort(-limits[owners, 1], kind="stable")
-    polygons, limits = polygons[tallest_first], limits[owners[tallest_first]]
-    boxes = np.column_stack([shapely.bounds(polygons) + limits[:, 2:] * [-1, -1, 1, 1], limits])
+    polygons, owners = shapely.orient_polygons(polygons[tallest_first]), owners[tallest_first]
+    limits = limits[owners]
+    boxes = np.column_stack([shapely.bounds(polygons) + limits[:, 2:] * [-1, -1, 1, 1], limits, owners])
     edges, edge_owners = polygon_edges(polygons)
     first_edge = np.searchsorted(edge_owners, np.arange(len(polygons) + 1)).astype(np.int32)
     return Prisms(np.ascontiguousarray(boxes), first_edge, edges, *_cells(boxes))

@@ -154,6 +154,28 @@ def sites(
 
 
 @app.command()
+def corridors(
+    file: ScenarioFile,
+    demand: Annotated[Path | None, typer.Option(metavar="CSV", help="Read the demand between skyports.")] = None,
+    time_limit: TimeLimit = 10,
+    save: Save = None,
+    as_json: AsJson = False,
+    image: Image = None,
+    export: Export = None,
+    flight: FlightName = None,
+    view: ViewName = "oblique",
+    size: Size = None,
+    title: Title = "",
+) -> None:
+    """Design one-way corridors, and fly every flight along them."""
+    from uamplanner.cli.flights import Outputs, run
+    from uamplanner.planner.corridors import plan_with_corridors
+
+    work = partial(plan_with_corridors, time_limit_s=time_limit, demand_file=demand)
+    run(work, file, flight, Outputs(as_json, image, export, view, size, title, save))
+
+
+@app.command()
 def study(
     file: Annotated[Path | None, typer.Argument(metavar="[SCENARIO]", help="The toy city if left out.")] = None,
     quick: Annotated[bool, typer.Option("--quick", help="One skyport only, in under a minute.")] = False,

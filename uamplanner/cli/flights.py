@@ -18,7 +18,15 @@ from uamplanner.exports.registry import EXPORT_FORMATS, check_not_an_input, chec
 from uamplanner.formats.scenario_file import SUFFIX, load_scenario, save_scenario
 from uamplanner.planner.planner import Planner
 from uamplanner.planner.results import FlownFlight, PlanResult
-from uamplanner.planner.summary import FLIGHT_HEADERS, REPLAN_HEADERS, flight_cells, flight_log, flight_notes, map_size
+from uamplanner.planner.summary import (
+    FLIGHT_HEADERS,
+    REPLAN_HEADERS,
+    flight_cells,
+    flight_log,
+    flight_notes,
+    map_size,
+    permit_notes,
+)
 from uamplanner.scenario.scenario import Scenario
 
 if TYPE_CHECKING:
@@ -124,8 +132,11 @@ def print_flights(result: PlanResult) -> None:
         say("")
         print_table(REPLAN_HEADERS, (cells for _, _, cells in flight_log(result)), text_columns=3)
     for flight in result.flights:
-        if notes := flight_notes(flight):
+        if notes := f"{flight_notes(flight)} {permit_notes(flight)}".strip():
             say(f"{flight.name}: {notes}")
+    if result.findings.table:
+        say("")
+        print_table(result.findings.table[0], result.findings.table[1:], text_columns=2)
     for line in result.findings.lines:
         say(line)
     for warning in result.warnings:

@@ -7,7 +7,7 @@ from pathlib import Path
 from uamplanner.base.bundled import DEFAULT_SAMPLE
 from uamplanner.base.errors import InputError
 
-COMMANDS = ("info", "plan", "fly", "sites", "study")
+COMMANDS = ("info", "plan", "fly", "sites", "corridors", "study")
 EXIT_BAD_INPUT = 2
 _PICTURE_WITHOUT_DISPLAY = "uamplanner-routes.png"
 

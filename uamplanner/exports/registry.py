@@ -8,6 +8,7 @@ from uamplanner.base.errors import InputError
 from uamplanner.base.files import write_atomically
 from uamplanner.city.city import City
 from uamplanner.exports.bluesky import scenario_file
+from uamplanner.exports.corridors import corridors_geojson, corridors_graphml
 from uamplanner.exports.exported import Exported
 from uamplanner.exports.geojson import geojson_file
 from uamplanner.exports.graphml import graphml_file
@@ -36,6 +37,10 @@ DATA_FORMATS = {
     ".scn": Format("BlueSky scenario", scenario_file),
     ".graphml": Format("Free-space map as GraphML", graphml_file, geographic=False),
 }
+CORRIDOR_FORMATS = {
+    ".geojson": Format("Corridors as GeoJSON", corridors_geojson),
+    ".graphml": Format("Corridors as GraphML", corridors_graphml, geographic=False),
+}
 EXPORT_FORMATS = MISSION_FORMATS | DATA_FORMATS
 
 
@@ -63,6 +68,9 @@ def format_for(path: Path, city: City) -> Format:
 
 def export(result: PlanResult, path: Path) -> tuple[str, ...]:
     """Write the file, and return what the user should be told about it."""
-    content, notes = format_for(path, result.city).write(result)
+    chosen = format_for(path, result.city)
+    if result.findings.about_corridors:
+        chosen = CORRIDOR_FORMATS.get(path.suffix.lower(), chosen)
+    content, notes = chosen.write(result)
     write_atomically(path, content)
     return notes

@@ -97,8 +97,9 @@ def describe(error: ValidationError) -> str:
     return f"{place}: {message}." if place else f"{message[0].upper()}{message[1:]}."
 
 
-def _known_keys() -> list[str]:
-    return [field.alias or name for kind in Settings.__subclasses__() for name, field in kind.model_fields.items()]
+def _known_keys(kind: type[Settings] = Settings) -> list[str]:
+    own = [field.alias or name for name, field in kind.model_fields.items()]
+    return own + [key for each in kind.__subclasses__() for key in _known_keys(each)]
 
 
 def _without_repeats(pairs: list[tuple[str, Any]]) -> dict[str, Any]:

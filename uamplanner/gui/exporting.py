@@ -14,7 +14,7 @@ from uamplanner.base.files import write_atomically
 from uamplanner.base.process import run_in_process
 from uamplanner.base.progress import Progress
 from uamplanner.exports.background import plan_and_export
-from uamplanner.exports.registry import DATA_FORMATS, MISSION_FORMATS, Format
+from uamplanner.exports.registry import CORRIDOR_FORMATS, DATA_FORMATS, MISSION_FORMATS, Format
 from uamplanner.gui.lane import Job
 from uamplanner.gui.map_editor import MapEditor
 from uamplanner.gui.map_view import MapView
@@ -70,6 +70,9 @@ class Exporter(QObject):
     def export_data(self) -> None:
         self._export("Export data", DATA_FORMATS, self._bench.document.committed)
 
+    def export_corridors(self) -> None:
+        self._export("Export the corridors", CORRIDOR_FORMATS, self._bench.document.committed)
+
     def _selected_only(self) -> Scenario:
         scenario, row = self._bench.document.committed, self._bench.planning.selected_row
         return scenario.changed(flights=scenario.flights[row : row + 1])
@@ -87,7 +90,9 @@ class Exporter(QObject):
         path = self._choose_file(title, [f"{each.title} (*{suffix})" for suffix, each in formats.items()], scenario)
         if path is None:
             return
-        work = partial(plan_and_export, scenario, path, flown=self._editor.shows_time)
+        work = partial(
+            plan_and_export, scenario, path, flown=self._editor.shows_time, corridors=formats is CORRIDOR_FORMATS
+        )
 
         def job(progress: Progress) -> Iterator[Callable[[], object]]:
             progress.report("Exporting")

@@ -6,7 +6,7 @@ from uamplanner.base.units import METRE, show_duration
 from uamplanner.flight.vehicle import presets
 from uamplanner.formats.cities.report import city_rows
 from uamplanner.gui.workbench import Workbench
-from uamplanner.planner.summary import FLIGHT_HEADERS, flight_cells, flight_notes
+from uamplanner.planner.summary import FLIGHT_HEADERS, flight_cells, flight_notes, permit_notes
 from uamplanner.scenario.items import BUILDING, Item
 
 
@@ -53,6 +53,7 @@ def facts_of(item: Item, bench: Workbench) -> Facts:
                 rows.append(("Highest", f"{height.show(route.trajectory.points[:, 2].max())} {city.ground.reference}"))
                 rows.append(("Turns", f"{route.trajectory.turn_count}{tight}"))
                 rows.append(("Unsmoothed", f"{METRE.show(route.raw.length_m)}, {show_duration(route.raw.time_s)}"))
+            rows += [("Permits", permits)] if (permits := permit_notes(flight)) else []
             return Facts(tuple(rows), flight_notes(flight))
         case Item(kind, int(row)) if kind == BUILDING and row < len(city):
             rows = [("Name", city.names[row] or "–"), ("Footprint", f"{city.footprints[row].area:,.0f} m²")]

@@ -98,14 +98,33 @@ _FLIGHT = (
     Choice("destination", "To", "Where it lands.", _skyport_names),
     Choice("objective", "Best by", "What the route should use least of.",
            {"time": "Time", "energy": "Energy", "distance": "Distance"}),
+    Number("reserve_percent", "Land with", "Tick to require this much battery on landing.", 0, 99, PERCENT,
+           5, if_ticked=20),
+    Number("max_permits", "Most permits", "Tick to limit how many authorities' permits the route may need.", 0, 62,
+           _PLAIN, 1, 0, if_ticked=1),
+    Tick("follow_corridors", "Follow corridors", "Keep to the one-way corridors.", advanced=True),
+    Number("time_limit_s", "Search limit", "A search under those limits stops then, with its best route.", 0.1, 3600,
+           SECOND, advanced=True),
     Number("demand", "Aircraft", "How many fly it, as counted against the capacity of corridors.", 1, 1e6, _PLAIN, 1, 0,
            advanced=True),
 )
-_ZONE = (
+_ENCLOSURE = (
     _NAME,
+    Choice("kind", "Kind", "Whether flights may enter it, and on what terms.",
+           {"no-fly": "No-fly", "permit": "Needs a permit", "quiet": "Avoid if possible"}),
     Number("floor_m", "Floor", "The bottom of the zone, above the ground.", 0, 10_000, "height", 10),
     Number("top_m", "Top", "The top of the zone, above the ground. Untick to close the whole column.", 1, 20_000,
            "height", 10, if_ticked=150),
+)
+_AREA = (
+    *_ENCLOSURE,
+    Text("authority", "Authority", "One permit serves all the areas of one authority. Left empty, it is its own.",
+         when=lambda area: area.kind == "permit"),
+    Number("weight", "Weight", "At 1, flying in it counts double; at 2, triple.", 0, 1000, _PLAIN, 0.5,
+           when=lambda area: area.kind == "quiet"),
+)
+_ZONE = (
+    *_ENCLOSURE,
     Number("closed_from_s", "Closes at", "Seconds after take-off. An aircraft in flight learns of it only then.",
            0, 86_400, SECOND, 5, advanced=True),
     Number("closed_until_s", "Reopens at", "Seconds after take-off. Untick to keep it closed.", 1, 86_400, SECOND, 5,
@@ -152,6 +171,7 @@ FORMS: dict[str, Form] = {
     "zones": Form(
         "Zone", "vector-polygon", _ZONE, "Zones", "Choose Zone or Circle in the toolbar and draw on the map."
     ),
+    "areas": Form("Zone", "shape-outline", _AREA, "Permit and quiet zones", "Draw a zone, and change its kind."),
     "landing_sites": Form(
         "Landing site", "lifebuoy", _SITE, "Landing sites", "Choose Site in the toolbar.", "Landing sites"
     ),

@@ -1,6 +1,7 @@
 """The main window, which only puts the parts together."""
 
 from pathlib import Path
+from typing import cast
 
 from PySide6.QtCore import QByteArray, QSettings, Qt
 from PySide6.QtGui import QCloseEvent, QDragEnterEvent, QDropEvent
@@ -14,6 +15,7 @@ from uamplanner.gui.map_view import MapView
 from uamplanner.gui.menus import Menus
 from uamplanner.gui.outline import Outline
 from uamplanner.gui.panels.compare import ComparePanel
+from uamplanner.gui.panels.corridors import CorridorsPanel
 from uamplanner.gui.panels.flights import FlightsPanel
 from uamplanner.gui.panels.online import OnlinePanel
 from uamplanner.gui.panels.panel import Panel
@@ -28,7 +30,7 @@ from uamplanner.gui.widgets import ask, column, tell_crash
 from uamplanner.gui.workbench import Workbench
 from uamplanner.scene.camera import MapCamera
 
-PANELS: tuple[type[Panel], ...] = (FlightsPanel, ProfilePanel, ComparePanel, OnlinePanel, SitesPanel)
+PANELS: tuple[type[Panel], ...] = (FlightsPanel, ProfilePanel, ComparePanel, OnlinePanel, SitesPanel, CorridorsPanel)
 
 
 class MainWindow(QMainWindow):
@@ -58,6 +60,7 @@ class MainWindow(QMainWindow):
         self.bench.document.selected.connect(self._show_selection)
         self.bench.clock.changed.connect(self._follow_aircraft)
         self.properties.city_settings_wanted.connect(self.files.cities.reconsider)
+        cast(CorridorsPanel, self.panels["Corridors"]).export_wanted.connect(self.exporter.export_corridors)
         self.files.opened.connect(self._show_opened)
         self.files.saved.connect(self._show_title)
         self.bench.document.history.cleanChanged.connect(self._show_title)

@@ -58,12 +58,12 @@ class Properties(QScrollArea):
             self._build(item, form, Context(document.scenario, self._bench.units, georeferenced))
         if self._shows:
             settings = self._correction(item)[1] if item.kind == BUILDING else items.get(document.scenario, item)
-            values = dict(settings) | (settings.resolved()._asdict() if isinstance(settings, VehicleSettings) else {})
+            values = settings.resolved()._asdict() if isinstance(settings, VehicleSettings) else {}
             for field, show in self._shows.items():
                 applies = field.when(settings) and (self._show_advanced or not field.advanced)
                 self._fields.setRowVisible(self.editors[field.key], applies)
                 if applies:
-                    show(values[field.key])
+                    show(values.get(field.key, getattr(settings, field.key)))
         is_flight = item.kind == "flights" and item.row is not None
         self._release.setVisible(is_flight and bool(items.get(document.scenario, item).assigned_routes))
         self._refusal.clear()
@@ -134,7 +134,9 @@ class Properties(QScrollArea):
         self._refresh()
 
     def _enter(self, item: Item, field: Field, value: Any) -> None:
-        def edit(scenario: Scenario) -> Scenario:
+        def edit(scenario: Scenario) -> Scenario | tuple[Scenario, Item]:
+            if field.key == "kind":
+                return items.set_zone_kind(scenario, item, value)
             if field.key == "preset":
                 return scenario.changed(vehicle=VehicleSettings(preset=value))
             target = item

@@ -4,12 +4,13 @@ import numpy as np
 import shapely
 
 from uamplanner.base.units import show_count
+from uamplanner.flight.vehicle import Vehicle
 from uamplanner.planner.situation import Situation
 from uamplanner.routing.trajectory import Trajectory
 
 
-def cautions(situation: Situation, trajectory: Trajectory) -> tuple[str, ...]:
-    city, vehicle, found = situation.city, situation.forecast.vehicle, []
+def cautions(situation: Situation, vehicle: Vehicle, trajectory: Trajectory) -> tuple[str, ...]:
+    city, found = situation.city, []
     if trajectory.energy_wh > vehicle.usable_wh * (1 + 1e-9):
         found.append(
             f"It needs {trajectory.energy_wh:,.0f} Wh, and the battery gives {vehicle.usable_wh:,.0f} Wh "

@@ -23,7 +23,14 @@ def fly_with(planner: Planner, scenario: Scenario, progress: Progress) -> PlanRe
     planned = planner.plan(scenario, progress, to_fly=True)
     situation = Situation(scenario, planned.city)
     fleet = {
-        each.flight: Aircraft(each.route, situation.at_take_off, situation.skyports[each.flight.destination])
+        each.flight: Aircraft(
+            each.route,
+            situation.at_take_off,
+            situation.skyports[each.flight.destination],
+            each.flight.objective,
+            situation.limits(each.flight),
+            each.vehicle,
+        )
         for each in planned.flights
         if each.route
     }
@@ -37,13 +44,13 @@ def fly_with(planner: Planner, scenario: Scenario, progress: Progress) -> PlanRe
 
     def replan(flights: list[Flight], time_s: float) -> None:
         started_s = time.perf_counter()
-        routers = planner.routers(
-            situation, (flight.objective for flight in flights), situation.conditions_at(time_s), progress
-        )
-        repricing_ms = 1000 * (time.perf_counter() - started_s)
-        for_each_by_destination(lambda f: fleet[f].replan(routers[f.objective], repricing_ms), flights, situation)
+        routers = planner.routers(situation, situation.conditions_at(time_s), progress)
         for flight in flights:
-            fleet[flight].divert(routers[flight.objective], situation.refuges)
+            routers[flight.objective]  # reprices it, once for all its flights
+        repricing_ms = 1000 * (time.perf_counter() - started_s)
+        for_each_by_destination(lambda f: fleet[f].replan(routers, progress, repricing_ms), flights, situation)
+        for flight in flights:
+            fleet[flight].divert(routers, situation.refuges, progress)
 
     for time_s in situation.change_times_s():
         progress.report("Flying through the changes", min(time_s / longest_s, 1))
@@ -60,12 +67,14 @@ def _flown(planned: PlanResult, flight: FlightResult, aircraft: Aircraft | None)
         return FlownFlight(*known, flight.failure)
     flown = aircraft.flown
     clearance_m = cruise_clearance_m(planned.map, flown, landed=aircraft.landed)
-    warnings = cautions(Situation(planned.scenario, planned.city), flown)
+    situation = Situation(planned.scenario, planned.city)
+    warnings, permits = cautions(situation, flight.vehicle, flown), situation.permits_for(flown.points)
     return FlownFlight(
         *known,
         aircraft.failure,
         clearance_m,
         warnings,
+        permits=permits,
         flown=flown,
         replans=tuple(aircraft.replans),
         landed=aircraft.landed,

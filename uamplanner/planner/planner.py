@@ -1,13 +1,13 @@
 """Plans scenario after scenario, keeping whatever an edit did not touch."""
 
 import copy
-from collections.abc import Callable, Hashable, Iterable, Sequence
+from collections.abc import Callable, Hashable, Sequence
 from dataclasses import replace
 from pathlib import Path
 from typing import Generic, TypeVar
 
 from uamplanner.airspace.airspace import Airspace
-from uamplanner.airspace.free_space import FreeSpaceMap, build_map
+from uamplanner.airspace.free_space import build_map
 from uamplanner.base.arrays import map_on_cores
 from uamplanner.base.files import check_readable
 from uamplanner.base.progress import Progress
@@ -19,8 +19,8 @@ from uamplanner.formats.ground import with_ground
 from uamplanner.planner.flights import plan_flight
 from uamplanner.planner.results import FlightResult, PlanResult
 from uamplanner.planner.situation import Situation
-from uamplanner.routing.costs import Conditions, Objective
-from uamplanner.routing.router import Router
+from uamplanner.routing.costs import Conditions
+from uamplanner.routing.router import Routers
 from uamplanner.scenario.scenario import Flight, Scenario
 
 CITY_CHANGED = "The city's buildings have changed since the scenario was saved. Check its skyports and routes."
@@ -48,7 +48,7 @@ class Planner:
         self._read: Latest[tuple[City, CityReport]] = Latest()
         self._amended: Latest[tuple[City, list[str]]] = Latest()
         self._airspace: Latest[Airspace] = Latest()
-        self._map: Latest[tuple[FreeSpaceMap, dict[Objective, Router]]] = Latest()
+        self._map: Latest[Routers] = Latest()
         self._flights: tuple[Latest[dict[Hashable, FlightResult]], ...] = Latest(), Latest()  # forecast, take-off
 
     def city(self, scenario: Scenario, progress: Progress) -> tuple[City, CityReport]:
@@ -75,20 +75,19 @@ class Planner:
         progress = progress or Progress()
         city, report = self.city(scenario, progress)
         situation = Situation(scenario, city)
-        space, _ = self._space(situation, progress)
         conditions = situation.at_take_off if to_fly else situation.forecast
-        known = self._flights[conditions != situation.forecast].get((space, conditions), dict)
+        routers = self.routers(situation, conditions, progress)
+        space, shared = routers.space, (conditions, scenario.corridors.lanes, situation.authorities)
+        known = self._flights[conditions != situation.forecast].get((space, shared), dict)
 
         def key(flight: Flight) -> Hashable:
             return flight, *(situation.skyports[end].point.tobytes() for end in (flight.origin, flight.destination))
 
         wanted = [flight for flight in scenario.flights if key(flight) not in known]
-        progress.report("Pricing the legs in the wind")
-        routers = self.routers(situation, (flight.objective for flight in wanted), conditions, progress)
 
         def plan_one(flight: Flight) -> None:
             progress.report("Finding routes", sum(key(each) in known for each in wanted) / len(wanted))
-            known[key(flight)] = plan_flight(situation, routers[flight.objective], flight)
+            known[key(flight)] = plan_flight(situation, routers, flight, progress)
 
         for_each_by_destination(plan_one, wanted, situation)
         flights = tuple(known[key(flight)] for flight in scenario.flights)
@@ -96,21 +95,13 @@ class Planner:
             del known[outdated]
         return PlanResult(scenario, space, flights, report.warnings)
 
-    def routers(
-        self, situation: Situation, objectives: Iterable[Objective], conditions: Conditions, progress: Progress
-    ) -> dict[Objective, Router]:
-        """Return routers for the objectives, set to the conditions."""
-        space, routers = self._space(situation, progress)
-        for objective in set(objectives):
-            if objective not in routers:
-                routers[objective] = Router(space, objective, conditions)
-            routers[objective].set_conditions(conditions)
-        return routers
-
-    def _space(self, situation: Situation, progress: Progress) -> tuple[FreeSpaceMap, dict[Objective, Router]]:
+    def routers(self, situation: Situation, conditions: Conditions, progress: Progress) -> Routers:
+        """Return the routers of the situation's map, set to the conditions."""
         inputs = situation.city, situation.lasting_zones, situation.scenario.airspace
         airspace, bounds = self._airspace.get(inputs, lambda: Airspace(*inputs)), situation.map_bounds
-        return self._map.get((airspace, bounds), lambda: (build_map(airspace, bounds, progress), {}))
+        routers = self._map.get((airspace, bounds), lambda: Routers(build_map(airspace, bounds, progress), conditions))
+        routers.conditions = conditions
+        return routers
 
 
 def _read_city(settings: CitySettings) -> tuple[City, CityReport]:

@@ -1,6 +1,6 @@
 """The area that can be reached from a skyport, in bands of time or of battery."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import contourpy
 import numpy as np
@@ -34,7 +34,7 @@ def reach_from(
     if origin not in situation.skyports:
         return None
     progress.report("Finding the area within reach")
-    router = planner.routers(situation, [objective], situation.forecast, progress)[objective]
+    router = planner.routers(situation, replace(situation.forecast, areas=()), progress)[objective]
     lattice, vehicle = router.space.lattice, situation.forecast.vehicle
     costs = router.costs_from(column_access(router.space, situation.skyports[origin].point))
     if objective == "energy":

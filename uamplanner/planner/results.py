@@ -1,5 +1,6 @@
 """What planning returns."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass, field
 from typing import Any, Literal, NamedTuple
 
@@ -27,6 +28,7 @@ class FlightResult:
     least_clearance_m: float | None = None
     warnings: tuple[str, ...] = ()
     other_routes: tuple[Route, ...] = ()  # where its aircraft are split over several
+    permits: tuple[str, ...] = ()  # the authorities whose areas it enters
 
     @property
     def trajectory(self) -> Trajectory | None:
@@ -72,6 +74,12 @@ class FlightResult:
     def to_dict(self) -> dict[str, Any]:
         keys = ("name", "status", "reason", "path", "times_s", "length_m", "time_s", "energy_wh")
         return {key: getattr(self, key) for key in (*keys, "battery_left_percent", "least_clearance_m")} | {
+            "cost": self.route.cost if self.route else None,
+            "bound": self.route.bound if self.route else None,
+            "permits": list(self.permits),
+            "with_more_permits": [{"permits": k, "cost": cost} for k, cost in self.route.with_more_permits]
+            if self.route
+            else [],
             "other_paths": [self._positions(route.trajectory.points) for route in self.other_routes],
             "raw_path": self._positions(self.route.raw.points) if self.route else [],
             "warnings": list(self.warnings),
@@ -118,6 +126,8 @@ class Findings(NamedTuple):
     values: tuple[tuple[str, Any], ...] = ()
     lines: tuple[str, ...] = ()
     solved: bool = True
+    table: tuple[Sequence[str], ...] = ()  # headers, then rows
+    about_corridors: bool = False
 
 
 @dataclass(frozen=True, eq=False)

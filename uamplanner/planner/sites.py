@@ -142,7 +142,7 @@ class BudgetProblem:
                 cruise = path_along(self.corridors, [self._network.tails[arcs[0]], *self._network.heads[arcs]])
                 positions = self._situation.city.frame.to_positions(cruise).tolist()
                 assigned.append(AssignedRoute(cruise=positions, aircraft=round(amount, 6)))
-            flights.append(flight.changed(assigned_routes=assigned))
+            flights.append(flight.changed(assigned_routes=assigned, follow_corridors=False))
         applied = _installed(self._scenario, map(int, choice.chosen))
         applied = applied.changed(flights=flights, landing=applied.landing.changed(within_reach=True))
         return SiteSolution(applied, None, choice.cost, choice.gap, budget, self._objective)

@@ -3,19 +3,24 @@
 import functools
 import heapq
 import itertools
+import math
 from collections.abc import Callable, Iterable, Iterator
 from dataclasses import dataclass, replace
 
 import numpy as np
 
 from uamplanner.airspace.lattice import covering_bounds
+from uamplanner.base.arrays import Floats
 from uamplanner.base.errors import InputError
 from uamplanner.city.city import Bounds, City
 from uamplanner.city.zone import Volume, Zone
+from uamplanner.flight.vehicle import Vehicle
 from uamplanner.routing.costs import Conditions
 from uamplanner.routing.coverage import Disc
+from uamplanner.routing.limits import ANY_NUMBER, Limits
+from uamplanner.routing.regions import Region, pack_regions, path_permits
 from uamplanner.routing.route import Place
-from uamplanner.scenario.scenario import LandingSite, Scenario, Skyport
+from uamplanner.scenario.scenario import Flight, LandingSite, Scenario, Skyport
 
 _FURTHEST_SKYPORT_M = 200_000.0
 
@@ -85,9 +90,42 @@ class Situation:
         """A plan has no clock to go by, so it keeps out of every zone, whatever its times."""
         closures = self._zones_where(lambda zone: zone.is_timed)
         wind = self.scenario.wind.local(self.city.frame, self.city.ground)
-        return Conditions(
-            self.scenario.vehicle.resolved(), wind, closures, self.cover if self.scenario.landing.within_reach else ()
+        cover = self.cover if self.scenario.landing.within_reach else ()
+        return Conditions(self.scenario.vehicle.resolved(), wind, closures, cover, self.areas)
+
+    @property
+    def authorities(self) -> list[str]:
+        return sorted({area.issuer for area in self.scenario.areas if area.kind == "permit"})
+
+    @functools.cached_property
+    def areas(self) -> tuple[Region, ...]:
+        volumes = ((area, area.volume(self.city.frame, self.city.ground)) for area in self.scenario.areas)
+        bits = {authority: 1 << index for index, authority in enumerate(self.authorities)}
+        return tuple(
+            Region(volume, permit=bits[area.issuer]) if area.kind == "permit" else Region(volume, weight=area.weight)
+            for area, volume in volumes
         )
+
+    def permits_for(self, path: Floats) -> tuple[str, ...]:
+        needed = path_permits(pack_regions(self.areas), path)
+        return tuple(authority for index, authority in enumerate(self.authorities) if needed >> index & 1)
+
+    def vehicle(self, flight: Flight) -> Vehicle:
+        """The vehicle, with the flight's own reserve if it has one."""
+        reserve_percent = (
+            self.forecast.vehicle.reserve_percent if flight.reserve_percent is None else flight.reserve_percent
+        )
+        return self.forecast.vehicle._replace(reserve_percent=reserve_percent)
+
+    def limits(self, flight: Flight) -> Limits:
+        energy_wh = math.inf if flight.reserve_percent is None else self.vehicle(flight).usable_wh
+        return Limits(
+            energy_wh, ANY_NUMBER if flight.max_permits is None else flight.max_permits, 0, flight.time_limit_s
+        )
+
+    @functools.cached_property
+    def lanes(self) -> list[Floats]:
+        return [self.city.frame.to_local(lane.path) for lane in self.scenario.corridors.lanes]
 
     @property
     def lasting_zones(self) -> tuple[Volume, ...]:
@@ -120,7 +158,7 @@ class Situation:
         )
         west, south, east, north = np.append(corners.min(axis=0), corners.max(axis=0)).tolist()
         gusts = [change.square(self.city.frame) for change in self.scenario.wind_changes if change.centre is not None]
-        obstacles = [zone.shape.bounds for zone in self.zones]
+        obstacles = [zone.shape.bounds for zone in (*self.zones, *(area.volume for area in self.areas))]
         obstacles += [square.bounds for square in (*self.forecast.wind.squares, *gusts)]
         obstacles += [(x_m, y_m, x_m, y_m) for x_m, y_m, _ in self.site_discs]  # so that a flight can divert there
         return covering_bounds((west, south, east, north), obstacles, self.scenario.airspace)

@@ -31,6 +31,17 @@ def flight_notes(flight: FlightResult) -> str:
     return " ".join([flight.reason or "", *flight.warnings]).strip()
 
 
+def permit_notes(flight: FlightResult) -> str:
+    """The permits that a route needs, and what each further one would save."""
+    notes = [f"Needs a permit from {', '.join(flight.permits)}."] if flight.permits else []
+    cost = flight.route.cost if flight.route else 0.0
+    for permits, lower in flight.route.with_more_permits if flight.route else ():
+        saving = f"{show_cost(cost - lower, flight.flight.objective)}" if lower < cost else "nothing"
+        notes.append(f"Permit {permits} would save {saving}.")
+        cost = min(cost, lower)
+    return " ".join(notes)
+
+
 def map_size(result: PlanResult) -> str:
     space = result.map
     counts = (space.node_count, "node"), (space.arc_count, "arc"), (len(space.lattice.layers_m), "layer")

@@ -22,6 +22,10 @@ class Access:
     gates: Floats  # by link
     node_points: Floats
 
+    def head(self, link: int) -> list[Floats]:
+        """Return the points of a path that leaves by a link, up to its first node."""
+        return [self.point] if self.column_top_m is None else [self.point, self.gates[link]]
+
     def leaving_costs(self, model: CostModel) -> Floats:
         return leg_costs(model, self.point, self.gates) + leg_costs(model, self.gates, self.node_points)
 

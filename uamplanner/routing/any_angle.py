@@ -70,8 +70,7 @@ def any_angle_path(router: Router, path: GraphPath, bound: float) -> Floats | No
     nodes = [search.roots.nodes[link]]
     while (parent := labels.parents[nodes[-1]]) >= 0:
         nodes.append(parent)
-    head = [start.point] if start.column_top_m is None else [start.point, start.gates[~parent]]
-    return np.vstack([*head, space.points[nodes[::-1]], path.tree.access.gates[link], path.points[-1]])
+    return np.vstack([*start.head(~parent), space.points[nodes[::-1]], path.tree.access.gates[link], path.points[-1]])
 
 
 @kernel

@@ -27,6 +27,7 @@ from uamplanner.routing.access import column_access
 from uamplanner.routing.costs import Conditions
 from uamplanner.routing.route import Place
 from uamplanner.routing.tighten import Freedom, tighten
+from uamplanner.routing.trajectory import path_length_m
 
 SEPARATION_M = 10.0
 _JUNCTIONS = 60
@@ -136,7 +137,7 @@ def _on_layer(space: FreeSpaceMap, layer: int, skyports: Sequence[Place], places
     borders = borders[np.argsort((distances_m[tails] + lengths_m + distances_m[heads])[borders], kind="stable")]
     for arc in borders[np.unique(owners[tails[borders]] * len(network) + owners[heads[borders]], return_index=True)[1]]:
         path = _taut(space, np.array([*way_home(tails[arc])[::-1], *way_home(heads[arc])]))
-        length_m = float(np.linalg.norm(np.diff(path, axis=0), axis=1).sum())
+        length_m = path_length_m(path)
         network.add_edge(int(owners[tails[arc]]), int(owners[heads[arc]]), path=path, length=length_m)
     return network
 

@@ -1,14 +1,11 @@
 """What a leg costs under given conditions, and which arcs a change of conditions touches."""
 
-import functools
+from collections import Counter
 from dataclasses import dataclass, replace
 from typing import Literal, NamedTuple
 
 import numpy as np
 
-from uamplanner.airspace.airspace import zone_prisms
-from uamplanner.airspace.collision import hits
-from uamplanner.airspace.prisms import Prisms
 from uamplanner.base.arrays import Floats, Indices
 from uamplanner.base.jit import kernel, step
 from uamplanner.base.points import Point, distance, legs_as_arcs, point_at
@@ -18,16 +15,19 @@ from uamplanner.flight.legs import fly_leg
 from uamplanner.flight.vehicle import Vehicle
 from uamplanner.flight.wind import LocalWind, WindField
 from uamplanner.routing.coverage import Disc, is_covered
+from uamplanner.routing.regions import ALL_PERMITS, Region, Regions, pack_regions, toll
 
 Objective = Literal["time", "energy", "distance"]
+Measure = Objective | Literal["battery"]  # energy with no price on quiet areas: what is really drawn
 
 
 class CostModel(NamedTuple):
-    """Conditions and an objective, as kernels take them."""
+    """Conditions and a measure, as kernels take them."""
 
     vehicle: Vehicle
     wind: WindField
-    closures: Prisms
+    regions: Regions
+    allowed: int  # the permits that may be used
     discs: Floats  # rows of Disc, within which every leg must lie; none means anywhere
     per_s: float
     per_wh: float
@@ -42,46 +42,38 @@ class Conditions:
     wind: LocalWind
     closures: tuple[Volume, ...] = ()  # zones that are closed only for a time
     cover: tuple[Disc, ...] = ()  # if any, the reach of the places to land, which no leg may leave
+    areas: tuple[Region, ...] = ()  # quiet, or needing a permit
 
-    def model(self, objective: Objective) -> CostModel:
-        weights = (float(objective == name) for name in ("time", "energy", "distance"))
-        return CostModel(
-            self.vehicle,
-            self.wind.field(),
-            _closure_prisms(self.closures),
-            np.array(self.cover, np.float64).reshape(-1, 3),
-            *weights,
-        )
+    def model(self, measure: Measure) -> CostModel:
+        areas = tuple(area._replace(weight=0.0) for area in self.areas) if measure == "battery" else self.areas
+        regions = pack_regions((*(Region(zone, np.inf) for zone in self.closures), *areas))
+        per_s, per_wh, per_m = (float(measure in names) for names in (["time"], ["energy", "battery"], ["distance"]))
+        discs = np.array(self.cover, np.float64).reshape(-1, 3)
+        return CostModel(self.vehicle, self.wind.field(), regions, ALL_PERMITS, discs, per_s, per_wh, per_m)
 
     def differences(self, other: "Conditions") -> list[Bounds] | None:
         """Return the areas outside which both price every leg alike; None if they may differ anywhere."""
         mine, theirs = self.wind.squares, other.wind.squares
-        if (
-            self.vehicle != other.vehicle
-            or replace(self.wind, squares=theirs) != other.wind
-            or bool(self.cover) != bool(other.cover)
-        ):
+        same_background = self.vehicle == other.vehicle and replace(self.wind, squares=theirs) == other.wind
+        if not same_background or bool(self.cover) != bool(other.cover):
             return None
         common = set(mine) & set(theirs)
         if [square for square in mine if square in common] != [square for square in theirs if square in common]:
             common = set()  # their order has changed, and with it which covers which
-        squares = {*mine, *theirs} - common
-        zones, discs = {*self.closures} ^ {*other.closures}, {*self.cover} ^ {*other.cover}
-        return [square.bounds for square in squares] + [z.shape.bounds for z in zones] + [disc.bounds for disc in discs]
-
-
-_closure_prisms = functools.lru_cache(maxsize=16)(zone_prisms)
+        areas = (Counter(self.areas) - Counter(other.areas)) + (Counter(other.areas) - Counter(self.areas))
+        volumes = [*({*self.closures} ^ {*other.closures}), *(area.volume for area in areas)]
+        discs = [disc.bounds for disc in {*self.cover} ^ {*other.cover}]
+        return [square.bounds for square in {*mine, *theirs} - common] + [each.shape.bounds for each in volumes] + discs
 
 
 @step
 def leg_cost(model: CostModel, a: Point, b: Point) -> float:
     """Infinite where the conditions forbid the leg. Buildings and lasting zones are the map's concern."""
     time_s, energy_wh = fly_leg(model.vehicle, model.wind, a, b)
-    if time_s == np.inf or (model.closures.rows > 0 and hits(model.closures, a, b)):
+    raised = toll(model.regions, a, b, model.allowed) if len(model.regions.boxes) else 0.0
+    if time_s == np.inf or raised == np.inf or (len(model.discs) and not is_covered(model.discs, a, b)):
         return np.inf
-    if len(model.discs) and not is_covered(model.discs, a, b):
-        return np.inf
-    return time_s * model.per_s + energy_wh * model.per_wh + distance(a, b) * model.per_m
+    return (time_s * model.per_s + energy_wh * model.per_wh + distance(a, b) * model.per_m) * (1 + raised)
 
 
 @kernel

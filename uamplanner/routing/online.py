@@ -3,18 +3,22 @@
 import math
 import time
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
 from uamplanner.base.arrays import Floats
+from uamplanner.base.progress import Progress
+from uamplanner.flight.vehicle import Vehicle
 from uamplanner.routing.access import Access, airborne_access, column_access
-from uamplanner.routing.costs import Conditions, CostModel, path_cost
+from uamplanner.routing.costs import Conditions, CostModel, Objective, path_cost
 from uamplanner.routing.diagnosis import End, NoRoute
-from uamplanner.routing.route import Place, Route, by_cost, explain
-from uamplanner.routing.router import GraphPath, Router
+from uamplanner.routing.limits import Found, Limits, Shortfall, within_limits
+from uamplanner.routing.regions import path_permits
+from uamplanner.routing.route import Place, Route, by_cost, describe_shortfall, explain
+from uamplanner.routing.router import GraphPath, Router, Routers
 from uamplanner.routing.smoothing import smooth
-from uamplanner.routing.trajectory import Trajectory
+from uamplanner.routing.trajectory import Trajectory, path_length_m
 
 # A gain smaller than this is not worth a change of course.
 _WORTH_SWITCHING = 0.997
@@ -41,10 +45,19 @@ class Replan:
 
 
 class Aircraft:
-    def __init__(self, route: Route, conditions: Conditions, destination: Place) -> None:
+    def __init__(
+        self,
+        route: Route,
+        conditions: Conditions,
+        destination: Place,
+        objective: Objective,
+        limits: Limits,
+        vehicle: Vehicle,
+    ) -> None:
         self.destination, planned = destination, route.trajectory
         self.landed = False
-        self._keeps_to_route, self._usable_wh = route.is_fixed, conditions.vehicle.usable_wh
+        self._keeps_to_route, self._objective, self._limits, self._vehicle = route.is_fixed, objective, limits, vehicle
+        self._shortfall: str | None = None  # why the last replan found no route within the limits
         self.replans: list[Replan] = []
         self.failure: NoRoute | None = None
         self.flying = True
@@ -67,7 +80,7 @@ class Aircraft:
 
     def fly_until(self, time_s: float) -> None:
         """Follow the route until a moment, the landing, or the battery's reserve, whichever comes first."""
-        ahead, vehicle = self._ahead, self._conditions.vehicle
+        ahead, vehicle = self._ahead, self._vehicle
         empty_s = math.inf
         if ahead.energy_wh > vehicle.usable_wh:
             empty_s = float(np.interp(vehicle.usable_wh, ahead.energies_wh, ahead.times_s))
@@ -87,25 +100,28 @@ class Aircraft:
         self._rest = np.vstack([part.points[-1], ahead.points[leg + 1 :]])
         self._taking_off &= leg == 0
         if time_s == empty_s:
-            left_m = np.linalg.norm(np.diff(self._rest, axis=0), axis=1).sum()
+            left_m = path_length_m(self._rest)
             self._stop(
                 f"The battery falls to its {vehicle.reserve_percent:g}% reserve with {left_m:,.0f} m still to fly."
             )
 
-    def replan(self, router: Router, repricing_ms: float = 0.0) -> None:
-        """Choose between staying and the best new route, in the router's conditions. Then call `divert`."""
-        started_s, here = time.perf_counter(), self._pieces[-1]
-        before, self._conditions = self._conditions.model(router.objective), router.conditions
-        best, cost = self._rest, (staying := path_cost(router.model, self._rest))
-        start = self._access(router)
+    def replan(self, routers: Routers, progress: Progress, repricing_ms: float = 0.0) -> None:
+        """Choose between staying and the best new route, in the routers' conditions. Then call `divert`."""
+        started_s, here, router = time.perf_counter(), self._pieces[-1], routers[self._objective]
+        before, self._conditions = self._conditions.model(self._objective), router.conditions
+        limits, self._shortfall = self._limits_left(router.model), None
+        staying = path_cost(router.model, self._rest) if limits.allow(router.model, self._rest) else math.inf
+        best, cost = self._rest, staying
         landing = len(self._rest) == 2 and not self._taking_off
         bound = self._keeps_to_route and staying < math.inf
-        path = None if landing or bound else router.find_path(start, self.destination.point)
+        path = None if landing or bound else router.find_path(self._access(router), self.destination.point)
         searched_s = time.perf_counter()
         if path and self._may_matter(before, path, staying):
-            points, new_cost, _ = smooth(router, path)
-            if new_cost < staying * _WORTH_SWITCHING:
-                best, cost, self._keeps_to_route = points, new_cost, False
+            found = within_limits(routers, router, Found(path, smooth(router, path)), limits, progress)
+            if isinstance(found, Shortfall):
+                self._shortfall = describe_shortfall(found, limits)
+            elif found.smooth.cost < staying * _WORTH_SWITCHING:
+                best, cost, self._keeps_to_route = found.smooth.points, found.smooth.cost, False
         search_ms, compute_ms = (repricing_ms + 1000 * (at_s - started_s) for at_s in (searched_s, time.perf_counter()))
 
         ahead = Trajectory.flown(best, router.conditions, here.time_s, here.energy_wh) if cost < math.inf else None
@@ -116,36 +132,45 @@ class Aircraft:
         )
         self._ahead = ahead or self._ahead
 
-    def divert(self, router: Router, refuges: Sequence[Place]) -> None:
+    def divert(self, routers: Routers, refuges: Sequence[Place], progress: Progress) -> None:
         """If the last replan left the destination out of reach, make for the best refuge instead, or else stop.
 
         Apart from `replan`, because it uses other destinations' trees, which other aircraft may be using then.
         """
-        started_s, last, here = time.perf_counter(), self.replans[-1], self._pieces[-1]
-        if last.ahead and (last.ahead.energy_wh <= self._usable_wh or not refuges):
-            return
-        start = self._access(router)
-        why = (
-            explain(router, End("the aircraft", start), self.destination).reason
-            if last.ahead is None
-            else "The battery would not last."
+        started_s, last, here, router = (
+            time.perf_counter(),
+            self.replans[-1],
+            self._pieces[-1],
+            routers[self._objective],
         )
+        if last.ahead and (last.ahead.energy_wh <= self._vehicle.usable_wh or not refuges):
+            return
+        start, why = self._access(router), self._shortfall or "The battery would not last."
+        if last.ahead is None and self._shortfall is None:
+            why = explain(router, End("the aircraft", start), self.destination).reason
+        limits = replace(self._limits_left(router.model), energy_wh=self._vehicle.usable_wh - here.energy_wh)
         for refuge in by_cost(router, start, [each for each in refuges if each.name != self.destination.name]):
-            if path := router.find_path(start, refuge.point):
-                points, cost, _ = smooth(router, path)
-                ahead = Trajectory.flown(points, router.conditions, here.time_s, here.energy_wh)
-                if ahead.energy_wh <= self._usable_wh:
-                    compute_ms = last.compute_ms + 1000 * (time.perf_counter() - started_s)
-                    self.replans[-1] = Replan(
-                        last.at_s, last.point, None, cost, last.search_ms, compute_ms, self._rest, ahead, refuge.name
-                    )
-                    self._ahead, self.destination = ahead, refuge
-                    self.failure = NoRoute(
-                        f"Diverted to {refuge.name} {here.time_s:.0f} s after take-off. {why}", refuge.point
-                    )
-                    return
+            path = router.find_path(start, refuge.point)
+            found = (
+                within_limits(routers, router, Found(path, smooth(router, path)), limits, progress) if path else None
+            )
+            if isinstance(found, Found):
+                self._ahead = Trajectory.flown(found.smooth.points, router.conditions, here.time_s, here.energy_wh)
+                times_ms = last.search_ms, last.compute_ms + 1000 * (time.perf_counter() - started_s)
+                self.replans[-1] = Replan(
+                    last.at_s, last.point, None, found.smooth.cost, *times_ms, self._rest, self._ahead, refuge.name
+                )
+                self.destination = refuge
+                self.failure = NoRoute(
+                    f"Diverted to {refuge.name} {here.time_s:.0f} s after take-off. {why}", refuge.point
+                )
+                return
         if last.ahead is None:
             self._stop(f"No route is left. {why}")
+
+    def _limits_left(self, model: CostModel) -> Limits:
+        held = path_permits(model.regions, self.flown.points) if model.regions.permits.any() else 0
+        return replace(self._limits, energy_wh=self._limits.energy_wh - self._pieces[-1].energy_wh, held=held)
 
     def _access(self, router: Router) -> Access:
         in_column = self._taking_off or len(self._rest) == 2

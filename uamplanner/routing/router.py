@@ -10,9 +10,11 @@ from uamplanner.base.arrays import Floats, Indices, map_on_cores, slices
 from uamplanner.base.jit import kernel
 from uamplanner.graph.dijkstra import NO_ARC, Labels, Terminals
 from uamplanner.graph.graph import Incoming, Outgoing, incoming, outgoing, reversal
+from uamplanner.graph.labels import Colours
 from uamplanner.graph.search import ArcCosts, Search
 from uamplanner.routing.access import Access, column_access
-from uamplanner.routing.costs import Conditions, Objective, reprice
+from uamplanner.routing.costs import Conditions, Measure, reprice
+from uamplanner.routing.regions import find_permits, pack_regions
 
 _TREES_KEPT = 12
 _ARCS_PER_TASK = 1 << 19
@@ -44,12 +46,13 @@ class GraphPath:
 class Router:
     """Paths to different destinations may be found in parallel; conditions change only in between."""
 
-    def __init__(self, space: FreeSpaceMap, objective: Objective, conditions: Conditions) -> None:
+    def __init__(self, space: FreeSpaceMap, objective: Measure, conditions: Conditions) -> None:
         self.space, self.objective, self.conditions = space, objective, conditions
         self.model = conditions.model(objective)
         self.costs = self._priced(np.zeros(space.arc_count))
         self._trees: dict[bytes, DestinationTree] = {}
         self._lock = threading.Lock()
+        self._arc_permits: tuple[object, Colours] | None = None
 
     def set_conditions(self, conditions: Conditions) -> None:
         """Reprice the arcs that the change touches. Each tree is repaired when it is next used."""
@@ -82,9 +85,21 @@ class Router:
         ends = np.array([start.point, destination])
         walk = (outgoing(graph), incoming(graph), self.costs.values, tree.search.labels, tree.search.roots)
         count, last_link = _descend(*walk, self.space.points, ends, int(start.nodes[link]), nodes)
-        head = [start.point] if start.column_top_m is None else [start.point, start.gates[link]]
-        points = np.vstack([*head, self.space.points[nodes[:count]], tree.access.gates[last_link], destination])
+        points = np.vstack(
+            [*start.head(link), self.space.points[nodes[:count]], tree.access.gates[last_link], destination]
+        )
         return GraphPath(points, float(totals[link]), start, tree)
+
+    def arc_permits(self) -> Colours:
+        """Return the permits that each arc needs."""
+        with self._lock:
+            if self._arc_permits is None or self._arc_permits[0] != self.conditions.areas:
+                needed = np.zeros(self.space.arc_count, np.int64)
+                for area in self.conditions.areas:
+                    runs = self.space.slot_runs(area.volume.shape.bounds)
+                    find_permits(pack_regions((area,)), self.space.points, *self.space.arcs, runs, needed)
+                self._arc_permits = self.conditions.areas, needed
+            return self._arc_permits[1]
 
     def costs_from(self, start: Access) -> Floats:
         """Return the cost of reaching each node from a start."""
@@ -125,6 +140,22 @@ class Router:
         changed = np.empty(np.diff(runs).sum(), np.int32)
         values = self.costs.values if values is None else values
         return changed[: reprice(self.model, self.space.points, *self.space.arcs, runs, values, changed)]
+
+
+class Routers:
+    """A map's router for each measure, made and brought up to date when it is asked for."""
+
+    def __init__(self, space: FreeSpaceMap, conditions: Conditions) -> None:
+        self.space, self.conditions = space, conditions
+        self._routers: dict[Measure, Router] = {}
+        self._lock = threading.Lock()
+
+    def __getitem__(self, measure: Measure) -> Router:
+        with self._lock:
+            if measure not in self._routers:
+                self._routers[measure] = Router(self.space, measure, self.conditions)
+            self._routers[measure].set_conditions(self.conditions)
+            return self._routers[measure]
 
 
 @kernel

@@ -1,16 +1,18 @@
 """From the graph's path to one that an aircraft can fly."""
 
 import math
+from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
 
 from uamplanner.base.arrays import Floats
 from uamplanner.routing.any_angle import any_angle_path
-from uamplanner.routing.costs import path_cost
+from uamplanner.routing.costs import CostModel, path_cost
 from uamplanner.routing.rounding import round_corners
 from uamplanner.routing.router import GraphPath, Router
 from uamplanner.routing.tighten import Freedom, tighten
+from uamplanner.routing.trajectory import path_length_m
 
 # Where climbing costs no time, a slight price on length keeps the path from wandering up and down.
 _TIE_BREAK = 0.01
@@ -25,15 +27,16 @@ class SmoothPath(NamedTuple):
     tight_corners: int
 
 
-def smooth(router: Router, path: GraphPath) -> SmoothPath:
-    """The result obeys the safety rule and never costs more than the graph's path."""
-    airspace, lattice, model, start = router.space.airspace, router.space.lattice, router.model, path.start
+def smooth(router: Router, path: GraphPath, by: CostModel | None = None) -> SmoothPath:
+    """The result obeys the safety rule and never costs more than the graph's path, by the router's model or another."""
+    airspace, lattice, model, start = router.space.airspace, router.space.lattice, by or router.model, path.start
+    path = replace(path, cost=path_cost(by, path.points)) if by else path
     start_top_m = math.nan if start.column_top_m is None else start.column_top_m
     end_top_m = path.tree.access.column_top_m or 0.0
     level = router.space.discretization.keeps_level
     highest_m = float(lattice.layers_m[-1] + lattice.datum.elevation_m(path.points).min())
     freedom = Freedom(start_top_m, end_top_m, level, 2 * float(lattice.spacing_m), highest_m)
-    length_m = max(float(np.linalg.norm(np.diff(path.points, axis=0), axis=1).sum()), 1.0)
+    length_m = max(path_length_m(path.points), 1.0)
     steering = model._replace(per_m=model.per_m + _TIE_BREAK * path.cost / length_m)
     cruise = slice(0 if start.column_top_m is None else 1, -1)
 
@@ -41,7 +44,7 @@ def smooth(router: Router, path: GraphPath) -> SmoothPath:
         return path_cost(model, points) if airspace.allows_legs(points[:-1], points[1:]).all() else math.inf
 
     taut = [tighten(airspace.rule, steering, path.points, freedom, path.cost)]
-    other = any_angle_path(router, path, path_cost(model, taut[0]) * _WORTH_TIGHTENING)
+    other = None if by else any_angle_path(router, path, path_cost(model, taut[0]) * _WORTH_TIGHTENING)
     if other is not None:
         taut.append(tighten(airspace.rule, steering, other, freedom, path.cost))
     best = min(taut, key=lambda points: path_cost(steering, points))

@@ -14,6 +14,10 @@ _COUNTS_AS_TURN_RAD = math.radians(10)
 _SAME_TURN_WITHIN_S = 3.0
 
 
+def path_length_m(path: Floats) -> float:
+    return float(np.linalg.norm(np.diff(path, axis=0), axis=1).sum())
+
+
 @dataclass(frozen=True, eq=False)
 class Trajectory:
     """Points in the local frame, with the seconds and the watt-hours used on reaching each."""

@@ -3,11 +3,15 @@
 import functools
 import itertools
 import string
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from typing import Any, NamedTuple
 
 from uamplanner.base.settings import Position, Settings
+from uamplanner.city.zone import Area, Enclosure, Zone
+from uamplanner.scenario.corridors import Demand
 from uamplanner.scenario.scenario import Flight, Scenario, Skyport
+
+Trip = Flight | Demand
 
 BUILDING = "building"  # the kind of a selected building, which belongs to the city and not to the scenario
 
@@ -37,7 +41,7 @@ def update(scenario: Scenario, item: Item, **changes: Any) -> Scenario:
         return _with_part(scenario, item.kind, new)
     entries = [new if row == item.row else entry for row, entry in enumerate(part(scenario, item.kind))]
     if item.kind == "skyports" and new.name != old.name:
-        return scenario.changed(skyports=entries, flights=[_renamed(f, old.name, new.name) for f in scenario.flights])
+        return _with_trips(scenario, lambda trip: _renamed(trip, old.name, new.name), skyports=entries)
     return _with_part(scenario, item.kind, entries)
 
 
@@ -50,12 +54,12 @@ def remove(scenario: Scenario, item: Item) -> Scenario:
     """A skyport takes its flights with it."""
     if item.kind == "skyports":
         name = get(scenario, item).name
-        scenario = scenario.changed(flights=[f for f in scenario.flights if name not in (f.origin, f.destination)])
+        scenario = _with_trips(scenario, lambda trip: None if name in (trip.origin, trip.destination) else trip)
     return _with_part(scenario, item.kind, [e for row, e in enumerate(part(scenario, item.kind)) if row != item.row])
 
 
 def remove_all(scenario: Scenario, kind: str) -> Scenario:
-    return _with_part(scenario.changed(flights=()) if kind == "skyports" else scenario, kind, ())
+    return _with_part(_with_trips(scenario, lambda _: None) if kind == "skyports" else scenario, kind, ())
 
 
 def add_skyport(scenario: Scenario, position: Position) -> tuple[Scenario, Item]:
@@ -79,8 +83,23 @@ def _first_unused(scenario: Scenario, kind: str, names: Iterator[str]) -> str:
     return next(name for name in names if name not in used)
 
 
-def _renamed(flight: Flight, old: str, new: str) -> Flight:
-    return flight.changed(**{end: new for end in ("origin", "destination") if getattr(flight, end) == old})
+def set_zone_kind(scenario: Scenario, item: Item, kind: str) -> tuple[Scenario, Item]:
+    """No-fly zones have a list of their own, so that nothing can take one for a zone that may be entered."""
+    if item.kind == "areas" and kind != "no-fly":
+        return update(scenario, item, kind=kind), item
+    shape = {key: getattr(get(scenario, item), key) for key in Enclosure.model_fields}
+    entry = Zone.model_validate(shape) if kind == "no-fly" else Area.model_validate(shape | {"kind": kind})
+    return add(remove(scenario, item), "zones" if kind == "no-fly" else "areas", entry)
+
+
+def _with_trips(scenario: Scenario, change: Callable[[Trip], Trip | None], **others: Any) -> Scenario:
+    """Change or drop each flight and each entry of demand: whatever names skyports."""
+    flights, demand = ([*filter(None, map(change, trips))] for trips in (scenario.flights, scenario.corridors.demand))
+    return scenario.changed(flights=flights, corridors=scenario.corridors.changed(demand=demand), **others)
+
+
+def _renamed(trip: Trip, old: str, new: str) -> Trip:
+    return trip.changed(**{end: new for end in ("origin", "destination") if getattr(trip, end) == old})
 
 
 def _with_part(owner: Any, kind: str, value: object) -> Any:

@@ -10,11 +10,13 @@ from uamplanner.airspace.settings import AirspaceSettings
 from uamplanner.base.settings import Name, Number, Position, Settings, Waypoint
 from uamplanner.city.amendments import HeightCorrection, Structure
 from uamplanner.city.settings import CitySettings
-from uamplanner.city.zone import Zone
+from uamplanner.city.zone import Area, Zone
 from uamplanner.flight.vehicle import VehicleSettings
 from uamplanner.flight.wind import WindChange, WindSettings
 from uamplanner.routing.costs import Objective
 from uamplanner.scenario.corridors import CorridorSettings
+
+MOST_AUTHORITIES = 62  # a set of permits is one machine word
 
 
 class Skyport(Settings):
@@ -48,6 +50,10 @@ class Flight(Settings):
     objective: Objective = "time"
     demand: Number = Field(default=1, gt=0, le=1e6)  # aircraft, as counted against a corridor's capacity
     assigned_routes: tuple[AssignedRoute, ...] = ()
+    reserve_percent: Number | None = Field(default=None, ge=0, le=99.9)  # if given, the route must land with it
+    max_permits: int | None = Field(default=None, ge=0, le=MOST_AUTHORITIES)
+    time_limit_s: Number = Field(default=10, gt=0, le=3600)  # for a search under those limits
+    follow_corridors: bool = False
 
     @model_validator(mode="before")
     @classmethod
@@ -67,6 +73,7 @@ class Scenario(Settings):
     airspace: AirspaceSettings = AirspaceSettings()
     skyports: tuple[Skyport, ...] = ()
     zones: tuple[Zone, ...] = ()
+    areas: tuple[Area, ...] = ()
     wind: WindSettings = WindSettings()
     wind_changes: tuple[WindChange, ...] = ()
     flights: tuple[Flight, ...] = ()
@@ -95,13 +102,18 @@ class Scenario(Settings):
                     raise ValueError(f"flight {flight.name!r} uses skyport {end!r}, which does not exist; {choices}")
             if flight.origin == flight.destination:
                 raise ValueError(f"flight {flight.name!r} starts and ends at {flight.origin!r}; choose two skyports")
+        for end in (end for each in self.corridors.demand for end in (each.origin, each.destination)):
+            if end not in known:
+                raise ValueError(f"the corridors' demand names skyport {end!r}, which does not exist; add or remove it")
+        if len({area.issuer for area in self.areas if area.kind == "permit"}) > MOST_AUTHORITIES:
+            raise ValueError(f"the permit areas belong to more than {MOST_AUTHORITIES} authorities; merge some")
         return self
 
     def positions(self) -> Iterator[tuple[str, Position]]:
         """Yield every position in the scenario, with what it belongs to."""
         yield from ((f"skyport {skyport.name!r}", skyport.position) for skyport in self.skyports)
         yield from ((f"landing site {site.name!r}", site.position) for site in self.landing_sites)
-        yield from ((f"zone {zone.name!r}", corner) for zone in self.zones for corner in zone.outline)
+        yield from ((f"zone {zone.name!r}", corner) for zone in (*self.zones, *self.areas) for corner in zone.outline)
         yield from ((f"structure {each.name!r}", corner) for each in self.structures for corner in each.outline)
         yield from (("a height correction", each.position) for each in self.height_corrections)
         yield from (("a wind patch", patch.centre) for patch in self.wind.patches)

@@ -11,7 +11,7 @@ from uamplanner.base.units import METRE, Units, show_count, show_energy
 from uamplanner.flight.vehicle import presets
 from uamplanner.planner.profile import profile_of
 from uamplanner.planner.results import FlightResult, FlownFlight, PlanResult
-from uamplanner.planner.summary import FLIGHT_HEADERS, flight_cells, flight_notes
+from uamplanner.planner.summary import FLIGHT_HEADERS, flight_cells, flight_notes, permit_notes
 from uamplanner.scene.drawing import Layers
 from uamplanner.scene.flight_layers import draw_result
 from uamplanner.scene.painting import card, ensure_fonts, font, write
@@ -66,7 +66,9 @@ def _paint_page(painter: QPainter, result: PlanResult, flight: FlightResult, lay
         write(painter, box.left() + 9, box.top() + 15, name, LIGHT.faint_ink)
         painter.setFont(font(16, bold=True))
         write(painter, box.left() + 9, box.top() + 35, value, LIGHT.ink, most_px=box.width() - 12)
-    _paragraph(painter, QRectF(_LEFT, 602, _WIDTH, 44), flight_notes(flight), LIGHT.danger)
+    _paragraph(
+        painter, QRectF(_LEFT, 602, _WIDTH, 44), f"{flight_notes(flight)} {permit_notes(flight)}".strip(), LIGHT.danger
+    )
     if profile := profile_of(result, flight):
         paint_profile(painter, QRectF(_LEFT - 10, 640, _WIDTH + 20, 190), profile, layers, LIGHT.route(0))
 

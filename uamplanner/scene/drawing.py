@@ -12,7 +12,7 @@ from uamplanner.scenario.items import Item
 from uamplanner.scene.meshes import Mesh
 from uamplanner.scene.palette import LIGHT, Palette
 
-LineStyle = Literal["route", "solid", "dashed", "dotted", "band"]
+LineStyle = Literal["route", "solid", "dashed", "dotted", "band", "lane"]
 Symbol = Literal["skyport", "site", "candidate", "wind", "handle", "warning", "aircraft", "dot", "label"]
 
 

@@ -17,13 +17,17 @@ _FAR_OFF_SCREEN_PX = 6000
 
 
 def paint_line(painter: QPainter, line: Line, drawing: Drawing, camera: MapCamera) -> None:
-    points, is_corner = resampled(line.points)
+    points, is_corner = resampled(line.points, 12 if line.style == "lane" else _SAMPLES_PER_LINE)
     pixels = camera.project(points)
     shown = np.abs(pixels).max(axis=1) < _FAR_OFF_SCREEN_PX
     if line.style != "route":
         painter.setPen(pen(line.colour, line.width_px, line.opacity, line.style))
         for run in _runs(pixels, shown, is_corner):
             painter.drawPolyline(polyline(run))
+        if line.style == "lane":
+            painter.setPen(pen(drawing.layers.palette.paper, 0.8, line.opacity))
+            painter.setBrush(tint(line.colour, line.opacity))
+            _paint_arrowheads(painter, pixels[shown], shown[shown], 2.4 + line.width_px, middle_only=True)
         return
     paper, visible = drawing.layers.palette.paper, _in_sight(points, drawing, camera)
     behind = ~visible | np.append(~visible[1:], False) | np.append(False, ~visible[:-1])
@@ -40,10 +44,10 @@ def paint_line(painter: QPainter, line: Line, drawing: Drawing, camera: MapCamer
     _paint_arrowheads(painter, pixels[shown], visible[shown], 3.2 + line.width_px)
 
 
-def resampled(path: Floats) -> tuple[Floats, Flags]:
+def resampled(path: Floats, samples: int = _SAMPLES_PER_LINE) -> tuple[Floats, Flags]:
     """Return a path with evenly spread points added, and which of them are its own."""
     along_m = np.append(0, np.linalg.norm(np.diff(path, axis=0), axis=1).cumsum())
-    stations_m = np.union1d(along_m, np.linspace(0, along_m[-1], _SAMPLES_PER_LINE))
+    stations_m = np.union1d(along_m, np.linspace(0, along_m[-1], samples))
     return np.column_stack([np.interp(stations_m, along_m, axis) for axis in path.T]), np.isin(stations_m, along_m)
 
 
@@ -65,13 +69,14 @@ def _runs(pixels: Floats, flags: Flags, is_corner: Flags) -> list[Floats]:
     return runs
 
 
-def _paint_arrowheads(painter: QPainter, pixels: Floats, visible: Flags, size_px: float) -> None:
+def _paint_arrowheads(
+    painter: QPainter, pixels: Floats, visible: Flags, size_px: float, *, middle_only: bool = False
+) -> None:
     steps = np.diff(pixels, axis=0)
     lengths_px = np.hypot(*steps.T)
     along_px = lengths_px.cumsum()
-    for index in np.searchsorted(
-        along_px, np.arange(0.45 * _ARROWHEAD_EVERY_PX, lengths_px.sum() - 30, _ARROWHEAD_EVERY_PX)
-    ):
+    spots_px = np.arange(0.45 * _ARROWHEAD_EVERY_PX, lengths_px.sum() - 30, _ARROWHEAD_EVERY_PX)
+    for index in np.searchsorted(along_px, along_px[-1:] * 0.6 if middle_only else spots_px):
         if visible[index] and lengths_px[index] > 0:
             x, y = steps[index] / lengths_px[index] * size_px
             dart = np.array([(1.2, 0), (-0.9, 0.9), (-0.45, 0), (-0.9, -0.9)]) @ np.array([(x, y), (-y, x)])

@@ -26,6 +26,7 @@ class Palette:
     danger: str
     wind: str
     site: str
+    permit: str
     by_height: tuple[str, ...] = ("#f4f1de", "#bfdcc4", "#7fb9c4", "#5b86b8", "#5c4d9b")
     reach: tuple[str, ...] = ("#fde725", "#7ad151", "#22a884", "#2a788e", "#414487", "#440154")
 
@@ -51,6 +52,7 @@ LIGHT = Palette(
     danger="#d12f3f",
     wind="#0e8794",
     site="#2f8f46",
+    permit="#b87a00",
 )
 DARK = Palette(
     routes=("#56b4e9", "#ff8a47", "#2fd6a3", "#ef8fc7", "#f0e442", "#b49bff", "#ffffff"),
@@ -70,6 +72,7 @@ DARK = Palette(
     danger="#ff6673",
     wind="#4fd0dc",
     site="#63cf7c",
+    permit="#e8b64a",
 )
 
 

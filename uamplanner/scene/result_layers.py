@@ -15,6 +15,7 @@ from uamplanner.planner.results import FlightResult, PlanResult
 from uamplanner.planner.situation import Situation
 from uamplanner.routing.trajectory import Trajectory
 from uamplanner.scenario.items import Item
+from uamplanner.scene.corridor_layers import draw_lanes
 from uamplanner.scene.drawing import Drawing, Key, Layers, Line, Marker
 from uamplanner.scene.meshes import Mesh, extrude, flat
 from uamplanner.scene.palette import Palette
@@ -33,7 +34,9 @@ def draw_plan(result: PlanResult, layers: Layers) -> Drawing:
     if situation.has_landing_plan or not result.findings.solved:
         draw_site_reach(drawing, situation)
         draw_out_of_reach(drawing, result, situation.cover)
-    draw_routes(drawing, result, Item("flights", 0) if len(result.flights) == 1 else None)
+    draw_lanes(drawing, situation)
+    if not result.findings.about_corridors:
+        draw_routes(drawing, result, Item("flights", 0) if len(result.flights) == 1 else None)
     return drawing
 
 

@@ -81,15 +81,24 @@ def _draw_amendments(drawing: Drawing, situation: Situation, selection: Item | N
 
 
 def _draw_zones(drawing: Drawing, situation: Situation, selection: Item | None, time_s: float | None) -> None:
-    colour = drawing.layers.palette.danger
-    for row, (zone, volume) in enumerate(zip(situation.scenario.zones, situation.zones, strict=True)):
-        item = Item("zones", row)
+    palette, scenario = drawing.layers.palette, situation.scenario
+    keys = {
+        "no-fly": Key("No-fly zone", palette.danger, "area"),
+        "permit": Key("Needs a permit", palette.permit, "area"),
+        "quiet": Key("Avoid if possible", palette.routes[5], "area"),
+    }
+    listed = [Item(kind, row) for kind in ("zones", "areas") for row in range(len(items.part(scenario, kind)))]
+    for item, volume in zip(listed, (*situation.zones, *(area.volume for area in situation.areas)), strict=True):
+        zone = items.get(scenario, item)
+        colour = keys[zone.kind].colour
         top_m = min(volume.top_m, max(shown_top_m(situation) + 30, volume.floor_m + 20))
         glass, edges = glass_prism(volume.shape, volume.floor_m - min(zone.floor_m, 0), top_m, colour, 0.16)
-        drawing.meshes += [glass, edges] if time_s is None or zone.is_closed_at(time_s) else [edges]
+        drawing.meshes += (
+            [glass, edges] if time_s is None or item.kind == "areas" or zone.is_closed_at(time_s) else [edges]
+        )
         centre = np.append(volume.shape.point_on_surface().coords[0], top_m)
         drawing.markers.append(Marker(centre, "label", colour, zone.name, item, selected=item == selection))
-        drawing.add_key(Key("No-fly zone", colour, "area"))
+        drawing.add_key(keys[zone.kind])
         if item == selection:
             draw_handles(
                 drawing,

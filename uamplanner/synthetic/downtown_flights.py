@@ -58,7 +58,7 @@ def downtown_scenario() -> Document:
         "wind": {"speed_mps": 5, "from_deg": 270, "profile": "uniform"},
         "wind_changes": [_headwind(skyports_m[start], skyports_m[end])],
         "flights": [{"name": name, "from": start, "to": end, "objective": "time"} for name, start, end in _FLIGHTS],
-        "landing_sites": _candidates(pads_m),
+        "landing_sites": _candidates(pads_m, np.array([*skyports_m.values()])),
     }
 
 
@@ -94,9 +94,10 @@ def _headwind(start_m: Floats, end_m: Floats) -> Document:
     }
 
 
-def _candidates(pads_m: Floats) -> list[Document]:
+def _candidates(pads_m: Floats, skyports_m: Floats) -> list[Document]:
     """Roofs spread over the city, dearer towards its centre."""
     spread_m = np.stack(np.meshgrid(np.linspace(-900, 900, 7), np.linspace(-800, 800, 6)), axis=-1).reshape(-1, 1, 2)
+    pads_m = pads_m[np.linalg.norm(pads_m[:, None] - skyports_m, axis=2).min(axis=1) > 100]
     nearest = dict.fromkeys(np.linalg.norm(pads_m - spread_m, axis=2).argmin(axis=1).tolist())
     return [
         {
@@ -108,3 +109,34 @@ def _candidates(pads_m: Floats) -> list[Document]:
         }
         for number, pad_m in enumerate(pads_m[list(nearest)], start=1)
     ]
+
+
+def limits_scenario() -> Document:
+    """Return the same city with permit areas, a quiet area, flights under limits and a demand for corridors."""
+
+    def area(name: str, west: float, south: float, east: float, north: float, **terms: object) -> Document:
+        corners = [(west, south), (east, south), (east, north), (west, north)]
+        return {"name": name, "outline": [_position(np.array(corner)) for corner in corners], **terms}
+
+    def flight(name: str, start: str, end: str, **limits: object) -> Document:
+        return {"name": name, "from": start, "to": end, "objective": "time", **limits}
+
+    hub = [name for name in _SKYPORTS_NEAR_M if name != "Depot"]
+    demand = [("Depot", name, 12 - 2 * k) for k, name in enumerate(hub)] + [(name, "Depot", 4) for name in hub]
+    demand += [("Hospital", "Laboratory", 9), ("Laboratory", "Hospital", 9), ("Station", "University", 6)]
+    common = {key: value for key, value in downtown_scenario().items() if key not in ("landing_sites", "wind_changes")}
+    return common | {
+        "wind": {"speed_mps": 4, "from_deg": 60, "profile": "power-law"},
+        "areas": [
+            area("Harbour", -330, -420, 180, -200, kind="permit", authority="Port authority"),
+            area("Government", 60, 250, 560, 480, kind="permit", authority="Police"),
+            area("School", -720, -60, -470, 190, kind="quiet", weight=2),
+        ],
+        "flights": [
+            flight("Any permits", "Depot", "Hospital"),
+            flight("No permit", "Depot", "Hospital", max_permits=0),
+            flight("Past the school", "Station", "Laboratory"),
+            flight("Keeps its reserve", "University", "Station", objective="distance", reserve_percent=89),
+        ],
+        "corridors": {"capacity": 40, "demand": [{"from": a, "to": b, "flights": count} for a, b, count in demand]},
+    }

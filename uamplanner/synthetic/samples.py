@@ -5,7 +5,7 @@ from pathlib import Path
 
 from uamplanner.base.files import write_atomically
 from uamplanner.synthetic.downtown_city import downtown
-from uamplanner.synthetic.downtown_flights import downtown_scenario
+from uamplanner.synthetic.downtown_flights import downtown_scenario, limits_scenario
 from uamplanner.synthetic.geojson import Document
 from uamplanner.synthetic.toy import toy_city, toy_scenario
 
@@ -17,6 +17,7 @@ def write_samples(folder: Path) -> list[Path]:
         "toy-city.uam.json": _readable(toy_scenario()),
         "downtown.geojson": _compact(downtown()),
         "downtown.uam.json": _readable(downtown_scenario()),
+        "permits-and-corridors.uam.json": _readable(limits_scenario()),
     }
     folder.mkdir(parents=True, exist_ok=True)
     for name, text in texts.items():

@@ -10,16 +10,18 @@ from uamplanner.formats.table import loosely
 from uamplanner.routing.costs import Objective
 from uamplanner.scenario.scenario import Flight, Scenario
 
+ORIGIN_HEADERS = ("from", "origin", "from skyport", "source", "start", "departure")
+DESTINATION_HEADERS = ("to", "destination", "to skyport", "dest", "target", "end", "arrival")
+
 
 def read_flights(path: Path, scenario: Scenario, answers: Answers | None = None) -> Imported[Flight]:
     table, notes = read_records(path, answers or Answers()).table, Notes()
-    starts = table.find("from", "origin", "from skyport", "source", "start", "departure")
-    ends = table.find("to", "destination", "to skyport", "dest", "target", "end", "arrival")
+    starts, ends = table.find(*ORIGIN_HEADERS), table.find(*DESTINATION_HEADERS)
     if not (starts and ends):
         raise missing_column(table, "columns named from and to")
     optional = table.find("name", "flight", "flight name", "flight id", "callsign", "id"), table.find("objective")
     columns = [table.column(header) if header else [""] * len(table.rows) for header in (starts, ends, *optional)]
-    skyports, flights = _skyports_by_spelling(scenario), []
+    skyports, flights = skyports_by_spelling(scenario), []
     for row, (start, end, name, objective) in enumerate(zip(*columns, strict=True)):
         origin, destination = (skyports.get(cell) or skyports.get(loosely(cell)) for cell in (start, end))
         objective, line = loosely(objective) or "time", table.row_name(row)
@@ -40,7 +42,7 @@ def read_flights(path: Path, scenario: Scenario, answers: Answers | None = None)
     return gather("flights", flights, scenario, notes, str(path))
 
 
-def _skyports_by_spelling(scenario: Scenario) -> dict[str, str | None]:
+def skyports_by_spelling(scenario: Scenario) -> dict[str, str | None]:
     """A loose spelling that fits two skyports names neither."""
     loose: dict[str, str | None] = {}
     for port in scenario.skyports:

@@ -8,7 +8,7 @@ from uamplanner.gui.panels.panel import Panel
 from uamplanner.gui.widgets import Table, column
 from uamplanner.gui.workbench import Workbench
 from uamplanner.planner.results import FlightResult
-from uamplanner.planner.summary import FLIGHT_HEADERS, flight_cells, flight_notes
+from uamplanner.planner.summary import FLIGHT_HEADERS, flight_cells, flight_notes, permit_notes
 from uamplanner.scenario.items import Item
 
 
@@ -43,7 +43,7 @@ class FlightsPanel(Panel):
             if old and old.time_s not in (None, flight.time_s)
             else ""
         )
-        return f"{flight_notes(flight)} {change}".strip()
+        return " ".join(filter(None, (flight_notes(flight), permit_notes(flight), change)))
 
     def _choose(self) -> None:
         if chosen := self.table.selectedItems():

@@ -1,7 +1,5 @@
 """Seeing what is within reach of a landing, and choosing where the sites go."""
 
-from dataclasses import replace
-
 import numpy as np
 from PySide6.QtCore import QPointF, QRectF
 from PySide6.QtGui import QPainter
@@ -60,9 +58,9 @@ class SitesPanel(SolverPanel):
             row(cover, label("within"), self.time_limit, self.strong, None),
             row(plot, label("up to"), self.budget, paths, capacity, None),
             result := row(self.message, self.apply),
-            None,
         )
         result.setStretch(0, 1)
+        controls.setStretch(3, 1)
         layout = row(controls, self.chart, margin_px=6)
         layout.setStretch(1, 1)
         self.setLayout(layout)
@@ -74,9 +72,6 @@ class SitesPanel(SolverPanel):
     def forget(self) -> None:
         super().forget()
         self.shown, self.curve = None, []
-
-    def situation_shown(self, situation: Situation) -> Situation:
-        return replace(situation, scenario=self.proposal) if self.proposal else situation
 
     def draw(self, drawing: Drawing, situation: Situation) -> None:
         self.draw_forecast(drawing, situation)
@@ -94,9 +89,7 @@ class SitesPanel(SolverPanel):
 
         def add(sites: list[LandingSite]) -> None:
             self.document.edit("Propose candidates", lambda s: s.changed(landing_sites=[*s.landing_sites, *sites]))
-            self.message.setText(
-                f"{show_count(len(sites), 'candidate')} added. Open ground may be road or water: check it."
-            )
+            self.say(f"{show_count(len(sites), 'candidate')} added. Open ground may be road or water: check it.")
 
         self.solve(lambda planner, s, progress: propose_sites(Situation(s, planner.city(s, progress)[0]), reach_m), add)
 
@@ -125,7 +118,7 @@ class SitesPanel(SolverPanel):
 
     def _show(self, shown: Shown) -> None:
         self.shown, self.proposal = shown, None if shown[0].reason else shown[0].scenario
-        self.message.setText(describe_solution(shown[0]))
+        self.say(describe_solution(shown[0]))
 
     def _axes(self, painter: QPainter, box: QRectF) -> Axes:
         budgets, costs = np.array([(each.budget, each.cost) for each, _ in self.curve], dtype=np.float64).T

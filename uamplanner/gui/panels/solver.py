@@ -1,18 +1,20 @@
 """What the tabs that run a solver have in common: a time limit, a message, and a solution to apply."""
 
 from collections.abc import Callable, Iterator
+from dataclasses import replace
 from functools import partial
 from typing import TypeVar
 
-from PySide6.QtWidgets import QWidget
+from PySide6.QtWidgets import QFrame, QPlainTextEdit, QSizePolicy, QWidget
 
 from uamplanner.base.progress import Progress
 from uamplanner.base.units import SECOND
 from uamplanner.gui.fields import Context, Field, Show, SpinBox
 from uamplanner.gui.panels.panel import Panel
-from uamplanner.gui.widgets import button, label
+from uamplanner.gui.widgets import button
 from uamplanner.gui.workbench import Workbench
 from uamplanner.planner.planner import Planner
+from uamplanner.planner.situation import Situation
 from uamplanner.scenario import items
 from uamplanner.scenario.items import Item
 from uamplanner.scenario.scenario import Scenario
@@ -27,7 +29,10 @@ class SolverPanel(Panel):
         self.time_limit = SpinBox(SECOND, 1, 3600, 10)
         self.time_limit.display(time_limit_s)
         self.time_limit.setToolTip("At this limit the solver stops, and gives the best answer it has.")
-        self.message = label(wrap=True)
+        self.message = QPlainTextEdit(readOnly=True)
+        self.message.setFrameShape(QFrame.Shape.NoFrame)
+        self.message.setSizePolicy(QSizePolicy.Policy.Ignored, QSizePolicy.Policy.Ignored)
+        self.message.setMinimumHeight(40)
         self.apply = button("Apply", self._apply, "Make this solution part of the scenario. It can be undone.")
         self._solved: Scenario | None = None
         self._shows: list[tuple[str, str, Show]] = []
@@ -52,6 +57,12 @@ class SolverPanel(Panel):
         self.apply.setEnabled(self.proposal not in (None, self.document.committed))
         self.setEnabled(self.document.is_open)
 
+    def situation_shown(self, situation: Situation) -> Situation:
+        return replace(situation, scenario=self.proposal) if self.proposal else situation
+
+    def say(self, text: object) -> None:
+        self.message.setPlainText(str(text))
+
     def solve(self, work: Callable[[Planner, Scenario, Progress], Outcome], show: Callable[[Outcome], object]) -> None:
         """Run work on the scenario as it is now. An edit meanwhile cancels it."""
         self.forget()
@@ -62,15 +73,18 @@ class SolverPanel(Panel):
             yield partial(show, work(planner, scenario, progress))
             yield self.bench.changed.emit
 
-        self.bench.analysis_lane.submit(job, lambda error: self.message.setText(str(error)))
+        self.bench.analysis_lane.submit(job, self.say)
         self.bench.changed.emit()
+
+    def still_holds(self, solved: Scenario, now: Scenario) -> bool:
+        return now in (solved, self.proposal)
 
     def forget(self) -> None:
         self.proposal = self._solved = None
         self.message.clear()
 
     def _forget_if_outdated(self) -> None:
-        if self._solved is not None and self.document.scenario not in (self._solved, self.proposal):
+        if self._solved is not None and not self.still_holds(self._solved, self.document.scenario):
             self.bench.analysis_lane.cancel()
             self.forget()
 

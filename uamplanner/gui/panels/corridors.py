@@ -1,0 +1,92 @@
+"""Designing one-way corridors."""
+
+from functools import partial
+
+from PySide6.QtCore import Signal
+from PySide6.QtWidgets import QCheckBox
+
+from uamplanner.gui.demand_dialog import DemandDialog
+from uamplanner.gui.fields import Tick
+from uamplanner.gui.forms import CAPACITY
+from uamplanner.gui.panels.solver import SolverPanel
+from uamplanner.gui.widgets import Table, button, column, label, row
+from uamplanner.gui.workbench import Workbench
+from uamplanner.planner.corridors import DETOUR_HEADERS, CorridorDesign, design_corridors, with_flights_following
+from uamplanner.planner.situation import Situation
+from uamplanner.scenario import items
+from uamplanner.scenario.items import Item
+from uamplanner.scenario.scenario import Scenario
+from uamplanner.scene.corridor_layers import draw_lanes
+from uamplanner.scene.drawing import Drawing
+
+_EMPTY_RETURNS = Tick(
+    "empty_returns", "Empty returns", "Where more aircraft arrive than leave, the rest fly back empty."
+)
+
+
+class CorridorsPanel(SolverPanel):
+    title = "Corridors"
+    export_wanted = Signal()
+
+    def __init__(self, bench: Workbench) -> None:
+        super().__init__(bench, time_limit_s=10)
+        self.table = Table(DETOUR_HEADERS, text_columns=(0, 1))
+        self.follow = QCheckBox("Flights follow them")
+        self.follow.clicked.connect(
+            lambda ticked: self.document.edit("Follow corridors", partial(with_flights_following, following=ticked))
+        )
+        self.export = button("Export…", self.export_wanted.emit, "As GeoJSON or GraphML.")
+        empty = self.setting("corridors", _EMPTY_RETURNS)
+        empty.setProperty("text", _EMPTY_RETURNS.title)
+        design = button("Design", self._design, "Draw corridors between the skyports, and give each one direction.")
+        controls = column(
+            row(button("Demand…", self._edit_demand), self.setting("corridors", CAPACITY), empty, None),
+            row(design, label("within"), self.time_limit, self.apply, self.export, None),
+            self.follow,
+            self.message,
+        )
+        controls.setStretch(3, 1)
+        layout = row(controls, self.table, margin_px=6)
+        layout.setStretch(1, 1)
+        self.setLayout(layout)
+
+    def refresh(self) -> None:
+        super().refresh()
+        scenario = self.document.scenario
+        self.export.setEnabled(bool(scenario.corridors.lanes))
+        self.follow.setChecked(any(flight.follow_corridors for flight in scenario.flights))
+        self.follow.setEnabled(bool(scenario.corridors.lanes) or self.follow.isChecked())
+
+    def still_holds(self, solved: Scenario, now: Scenario) -> bool:
+        """Whether flights follow the corridors has no bearing on their design."""
+        holds = with_flights_following(solved) == with_flights_following(now)
+        if holds and self.proposal:
+            self.proposal = now.changed(corridors=self.proposal.corridors)
+        return holds
+
+    def forget(self) -> None:
+        super().forget()
+        self.table.set_rows([])
+
+    def draw(self, drawing: Drawing, situation: Situation) -> None:
+        draw_lanes(drawing, situation)
+        if not situation.lanes or self.follow.isChecked():
+            super().draw(drawing, situation)
+        else:
+            self.draw_forecast(drawing, situation)
+
+    def _edit_demand(self) -> None:
+        dialog = DemandDialog(self.document.committed, self)
+        if dialog.exec():
+            self.document.edit(
+                "Change demand", lambda scenario: items.update(scenario, Item("corridors"), demand=dialog.demand)
+            )
+        dialog.deleteLater()
+
+    def _design(self) -> None:
+        self.solve(partial(design_corridors, time_limit_s=self.time_limit.stored), self._show)
+
+    def _show(self, design: CorridorDesign) -> None:
+        self.proposal = design.scenario
+        self.table.set_rows([detour.cells for detour in design.detours])
+        self.say(" ".join(design.describe()))

@@ -1,0 +1,52 @@
+"""Flying along a scenario's one-way corridors."""
+
+import math
+
+import numpy as np
+
+from uamplanner.base.arrays import Floats
+from uamplanner.planner.situation import Situation
+from uamplanner.routing.costs import path_cost
+from uamplanner.routing.diagnosis import NoRoute
+from uamplanner.routing.fixed import fixed_route
+from uamplanner.routing.limits import Limits
+from uamplanner.routing.route import Place, Route
+from uamplanner.routing.router import Router
+
+_REMEDY = 'Design the corridors again, or untick "Follow corridors".'
+
+
+def follow_lanes(
+    situation: Situation, router: Router, origin: Place, destination: Place, limits: Limits
+) -> Route | NoRoute:
+    """A flight never falls back on flying freely, where it could meet another head on."""
+    import networkx as nx  # slow to import, and seldom needed
+
+    network = nx.DiGraph()
+    hubs: dict[int, Floats] = {}
+    for lane, path in zip(situation.scenario.corridors.lanes, situation.lanes, strict=True):
+        cost = path_cost(router.model, path)
+        if cost < math.inf and router.space.airspace.allows_legs(path[:-1], path[1:]).all():
+            network.add_edge(lane.start, lane.end, weight=cost, path=path)
+            hubs |= {lane.start: path[0], lane.end: path[-1]}
+    if not situation.lanes:
+        return NoRoute("There are no corridors to follow yet. Design them in the Corridors tab.", origin.point)
+    for place in (origin, destination):
+        if not (near := [hub for hub, point in hubs.items() if math.dist(point[:2], place.point[:2]) < 0.05]):
+            return NoRoute(f"No open corridor reaches skyport {place.name}. {_REMEDY}", place.point)
+        network.add_edge(*((place, near[0]) if place is origin else (near[0], place)), weight=0)
+    try:
+        junctions = nx.dijkstra_path(network, origin, destination)[1:-1]
+    except nx.NetworkXNoPath:
+        return NoRoute(
+            f"The corridors that are open do not lead to skyport {destination.name}. {_REMEDY}", destination.point
+        )
+    legs = [network.edges[edge]["path"][1:] for edge in nx.utils.pairwise(junctions)] or [hubs[junctions[0]]]
+    route = fixed_route(router, np.vstack([hubs[junctions[0]], *legs]), origin, destination)
+    if route is None:
+        return NoRoute(f"The way up to the corridors, or down from them, is closed. {_REMEDY}", origin.point)
+    if not limits.allow(router.model, route.trajectory.points):
+        return NoRoute(
+            f"The best way along the corridors is past the flight's reserve or permits. {_REMEDY}", origin.point
+        )
+    return route
