@@ -67,7 +67,13 @@ def within_limits(
     if isinstance(thrifty, Shortfall):
         return thrifty
     if thrifty.smooth.cost > limits.energy_wh:
-        return Shortfall(thrifty.smooth.cost - limits.energy_wh, thrifty.bound is not None)
+        # Smoothing finds local optima, so the unlimited route may happen to be the more frugal.
+        free_wh = (
+            _energy_wh(router.model, free.smooth.points)
+            if unlimited.allow(router.model, free.smooth.points)
+            else math.inf
+        )
+        return Shortfall(min(thrifty.smooth.cost, free_wh) - limits.energy_wh, thrifty.bound is not None)
     # The map's paths need more than they will once smoothed, so the search gets that much more to spend.
     allowance = replace(limits, energy_wh=limits.energy_wh * thrifty.raw.cost / thrifty.smooth.cost)
     path, bound = _search(router, free.raw, allowance, deadline_s, progress, battery)

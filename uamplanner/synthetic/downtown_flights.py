@@ -136,7 +136,7 @@ def limits_scenario() -> Document:
             flight("Any permits", "Depot", "Hospital"),
             flight("No permit", "Depot", "Hospital", max_permits=0),
             flight("Past the school", "Station", "Laboratory"),
-            flight("Keeps its reserve", "University", "Station", objective="distance", reserve_percent=89),
+            flight("Keeps its reserve", "Depot", "Hospital", objective="distance", reserve_percent=81),
         ],
         "corridors": {"capacity": 40, "demand": [{"from": a, "to": b, "flights": count} for a, b, count in demand]},
     }
