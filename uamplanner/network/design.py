@@ -9,9 +9,10 @@ import numpy as np
 from uamplanner.base.errors import InputError
 from uamplanner.base.highs import Deadline
 from uamplanner.base.progress import Progress
-from uamplanner.network.problem import ROUNDING, Pair, Problem, read_problem
-from uamplanner.network.search import compile_search, search
-from uamplanner.network.traffic import Traffic, shortest_traffic
+from uamplanner.network.problem import ROUNDING, Pair, read_problem
+from uamplanner.network.search import compile_search
+from uamplanner.network.strategy import best_traffic
+from uamplanner.network.traffic import Traffic
 
 
 @dataclass(frozen=True)
@@ -44,13 +45,8 @@ def orient(
     progress.report("Preparing the corridor network")
     problem = read_problem(corridors, demand, empty_returns)
     compile_search(problem)
-    traffic, bound = _solve(problem, np.random.default_rng(seed), Deadline(time_limit_s, progress))
+    traffic, bound = best_traffic(problem, np.random.default_rng(seed), Deadline(time_limit_s, progress))
     return _design(corridors, demand, traffic, bound)
-
-
-def _solve(problem: Problem, random: np.random.Generator, deadline: Deadline) -> tuple[Traffic, float]:
-    bound = shortest_traffic(problem, np.ones_like(problem.start)).cost
-    return search(shortest_traffic(problem, problem.start), bound, random, deadline), bound
 
 
 def _design(corridors: nx.Graph, demand: Mapping[Pair, float], traffic: Traffic, bound: float) -> Design:

@@ -25,6 +25,7 @@ class Arcs(NamedTuple):
     is_free: Flags  # not on a bridge, whose direction the demand dictates
     first: Indices  # the arcs out of node v are leaving[first[v] : first[v + 1]]
     leaving: Indices
+    ahead: Indices  # the arc that goes straight on, or -1
 
 
 @dataclass(frozen=True)
@@ -62,7 +63,7 @@ def read_problem(corridors: nx.Graph, demand: Mapping[Pair, float], empty_return
     start, is_free = _first_orientation(skeleton, tails, heads, origins, destinations, empty_returns)
     leaving = np.argsort(tails, kind="stable").astype(np.int32)
     first = np.searchsorted(tails[leaving], np.arange(len(numbers) + 1)).astype(np.int32)
-    arcs = Arcs(tails, heads, np.repeat(lengths, 2), is_free, first, leaving)
+    arcs = Arcs(tails, heads, np.repeat(lengths, 2), is_free, first, leaving, _arcs_ahead(skeleton, tails, heads))
     return Problem(list(numbers), arcs, np.repeat(capacities, 2), origins, destinations, flights, surplus, start)
 
 
@@ -102,6 +103,16 @@ def _read_demand(
             destinations.append(numbers[destination])
             flights.append(count)
     return np.array(origins, np.int32), np.array(destinations, np.int32), np.array(flights, np.float64)
+
+
+def _arcs_ahead(skeleton: nx.Graph, tails: Indices, heads: Indices) -> Indices:
+    """Find streets without coordinates: a way goes straight on if no other of one or two arcs cuts the corner."""
+    numbers = {ends: arc for arc, ends in enumerate(zip(tails.tolist(), heads.tolist(), strict=True))}
+    around, ahead = {node: {node, *skeleton[node]} for node in skeleton}, np.full(len(tails), -1, np.int32)
+    for (tail, head), arc in numbers.items():
+        beyond = (node for node in skeleton[head] if around[tail] & around[node] == {head})
+        ahead[arc] = next((numbers[head, node] for node in beyond), -1)
+    return ahead
 
 
 def _first_orientation(

@@ -10,8 +10,8 @@ from uamplanner.network.traffic import Traffic, flight_matrix, roots_of, shortes
 from uamplanner.network.trees import shortest_trees
 
 MOVES_PER_ARC_AND_ROOT = 30
-FRUITLESS_ROUNDS = 4
-HOT, COLD = 0.15, 0.01  # shares of the mean cost of a corridor in use
+HOT, COLD = 0.25, 0.07  # shares of the mean cost of a corridor in use
+QUENCH = 0.15  # the last share of a round, in which the temperature falls to nothing
 LABELS_PER_CALL = 1_000_000  # at worst, so that a kernel call ends within about a tenth of a second
 EMPTY_PLANS_PER_ROUND = 20
 
@@ -24,17 +24,18 @@ def compile_search(problem: Problem) -> None:
     annealer.run(0, 0.0, 0)
 
 
-def search(best: Traffic, bound: float, random: np.random.Generator, deadline: Deadline) -> Traffic:
-    """Shorten the shortest routes until they meet the bound, stop improving, or time is up."""
+def search(best: Traffic, bound: float, patience: int, random: np.random.Generator, deadline: Deadline) -> Traffic:
+    """Shorten the shortest routes until they meet the bound, `patience` rounds in a row gain nothing, or time is up."""
     fruitless = 0
-    while fruitless < FRUITLESS_ROUNDS and best.cost > bound * (1 + ROUNDING) and not deadline.passed:
-        found = shortest_traffic(best.problem, _cool(best, bound, random, deadline))
+    while fruitless < patience and best.cost > bound * (1 + ROUNDING) and not deadline.passed:
+        hot = HOT * 2**fruitless  # a round that gained nothing did not get far enough from its start
+        found = shortest_traffic(best.problem, _cool(best, bound, hot, random, deadline))
         fruitless = 0 if found.cost < best.cost * (1 - 1e-4) else fruitless + 1
         best = found if found.cost < best.cost else best
     return best
 
 
-def _cool(start: Traffic, bound: float, random: np.random.Generator, deadline: Deadline) -> Flags:
+def _cool(start: Traffic, bound: float, hot: float, random: np.random.Generator, deadline: Deadline) -> Flags:
     """Anneal once. The cooling follows the count of moves, or the clock if that runs out sooner."""
     problem, available_s = start.problem, deadline.left_s
     # In random order, the first few trees are a fair sample of them all.
@@ -49,7 +50,8 @@ def _cool(start: Traffic, bound: float, random: np.random.Generator, deadline: D
         if fraction >= next_plan:
             annealer.weigh(flight_matrix(problem, trees))
             next_plan = fraction + 1 / EMPTY_PLANS_PER_ROUND
-        annealer.run(batch, corridor_cost * HOT * (COLD / HOT) ** fraction, int(random.integers(2**31)))
+        temperature = corridor_cost * hot * (COLD / hot) ** fraction * min((1 - fraction) / QUENCH, 1.0)
+        annealer.run(batch, temperature, int(random.integers(2**31)))
         moves += batch
         fraction = max(moves / planned, 1 - deadline.left_s / available_s)
     return annealer.best
