@@ -164,7 +164,7 @@ def test_a_replan_reprices_few_arcs_searches_little_and_matches_scipy(make_scena
             csr_array((np.append(costs, roots.costs), arcs), (space.node_count + 1,) * 2), indices=space.node_count
         )
         assert path.cost == pytest.approx((to_go[start.nodes] + start.leaving_costs(router.model)).min())
-        assert np.isfinite(path.tree.search.labels.distances).mean() < 0.7
+        assert np.isfinite(path.tree.search.labels.distances).mean() < 0.4
     assert np.diff(space.slot_runs(situation.conditions_at(1).wind.squares[0].bounds)).sum() < space.arc_count / 20
 
 

@@ -4,12 +4,14 @@ import numpy as np
 
 from uamplanner.base.arrays import Floats, Indices
 from uamplanner.base.jit import kernel
-from uamplanner.graph.dijkstra import NO_ARC, NO_TERMINALS, Labels, Terminals, settle
+from uamplanner.graph.dijkstra import NO_ARC, NO_GUIDE, NO_TERMINALS, PAST_GOAL, Guide, Labels, Task, Terminals, settle
 from uamplanner.graph.graph import Graph, incoming, outgoing
 from uamplanner.graph.repair import repair
 
 _SAMPLED_COSTS = 256
 _LOOSE_BOUND = 4  # times below the sample's least
+# A guided search widens by this factor until it meets the goal.
+_WIDENING = 1.06
 
 
 class ArcCosts:
@@ -66,13 +68,23 @@ class Search:
         self.labels.parents.fill(NO_ARC)
         self._frontier = self._plant_roots()
 
-    def grow(self, goal: Terminals = NO_TERMINALS) -> None:
-        """Settle every node that is no further than the best way to the goal; with no goal, every node."""
-        arcs, costs = outgoing(self.graph), self.costs
-        self._frontier, scans = settle(
-            arcs, costs.values, costs.cheapest, self.labels, self._frontier, goal, self.graph._max_degree
-        )
-        self.nodes_touched += scans
+    def grow(self, goal: Terminals = NO_TERMINALS, guide: Guide = NO_GUIDE, slack: float = 1.0) -> None:
+        """Settle every node that is no further than the best way to the goal; with no goal, every node.
+
+        With a guide, only those that may lie on a way that costs at most `slack` times the best.
+        """
+        arcs, costs, distances = outgoing(self.graph), self.costs, self.labels.distances
+        bound = 0.0 if len(guide.planes) else np.inf
+        while True:
+            task = Task(goal, guide, bound)
+            self._frontier, scans, next_bound = settle(
+                arcs, costs.values, costs.cheapest, self.labels, self._frontier, task, self.graph._max_degree
+            )
+            self.nodes_touched += scans
+            enough = (distances[goal.nodes] + goal.costs).min(initial=np.inf) * slack * PAST_GOAL
+            if next_bound == np.inf or next_bound > enough:
+                return
+            bound = min(next_bound * _WIDENING, enough)
 
     def reopen(self, nodes: Indices) -> None:
         """Have `grow` scan these nodes again, because their labels were lowered from outside."""

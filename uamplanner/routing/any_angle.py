@@ -24,7 +24,7 @@ _MOST_EXPANSIONS = 30_000
 _UNSEEN, _ON_TRUST, _CHECKED, _DONE = range(4)
 
 
-class _Guide(NamedTuple):
+class _Tree(NamedTuple):
     onward: Incoming
     costs: Floats
     to_go: Floats
@@ -58,9 +58,11 @@ def any_angle_path(router: Router, path: GraphPath, bound: float) -> Floats | No
     space, start, search = router.space, path.start, path.tree.search
     weight = _GUIDE_WEIGHT[space.airspace.settings.grid_neighbours]
     onward = incoming(space.reversed_graph)
-    guide = _Guide(onward, router.costs.values, search.labels.distances, search.roots, path.cost, weight, bound)
+    guide = _Tree(onward, router.costs.values, search.labels.distances, search.roots, path.cost, weight, bound)
     gate_costs = leg_costs(router.model, start.point, start.gates)
     links = _Start(start.nodes, start.gates, gate_costs, start.leaving_costs(router.model))
+    # A node that this search can expand lies on a way that the map prices at no more than this.
+    search.grow(Terminals(start.nodes, links.costs), router.guide(start), slack=bound / path.cost + 1 - weight)
     count, room = space.node_count, len(start.nodes) + _MOST_EXPANSIONS * space.discretization.arcs_per_node
     by_leg, by_arc, heap = ((np.empty(size), np.empty(size, np.int32)) for size in (count, count, room))
     labels = _Labels(np.zeros(count, np.int32), *by_leg, *by_arc, *heap)
@@ -74,7 +76,7 @@ def any_angle_path(router: Router, path: GraphPath, bound: float) -> Floats | No
 
 
 @kernel
-def _search(rule: Rule, model: CostModel, points: Floats, guide: _Guide, start: _Start, labels: _Labels) -> int:
+def _search(rule: Rule, model: CostModel, points: Floats, guide: _Tree, start: _Start, labels: _Labels) -> int:
     """Return the destination's link that ends the best path, or -1."""
     states, costs, parents, arc_costs, arc_parents, keys, queued = labels
     size, best_link, best = 0, -1, guide.bound

@@ -8,7 +8,8 @@ import numpy as np
 from uamplanner.airspace.free_space import FreeSpaceMap
 from uamplanner.base.arrays import Floats, Indices, map_on_cores, slices
 from uamplanner.base.jit import kernel
-from uamplanner.graph.dijkstra import NO_ARC, Labels, Terminals
+from uamplanner.flight.wind import LOWEST_PROFILE_M
+from uamplanner.graph.dijkstra import NO_ARC, Guide, Labels, Terminals
 from uamplanner.graph.graph import Incoming, Outgoing, incoming, outgoing, reversal
 from uamplanner.graph.labels import Colours
 from uamplanner.graph.search import ArcCosts, Search
@@ -17,6 +18,7 @@ from uamplanner.routing.costs import Conditions, Measure, reprice
 from uamplanner.routing.regions import find_permits, pack_regions
 
 _TREES_KEPT = 12
+_GUIDE_DIRECTIONS = 16
 _ARCS_PER_TASK = 1 << 19
 _TIE = 1 + 1e-10
 # Past this share of a tree, starting again is quicker: a new tree need only reach to where the aircraft is now.
@@ -52,6 +54,8 @@ class Router:
         self.costs = self._priced(np.zeros(space.arc_count))
         self._trees: dict[bytes, DestinationTree] = {}
         self._lock = threading.Lock()
+        low_m, high_m = space.airspace.city.ground.range_m(space.lattice.bounds)
+        self._highest_m = space.lattice.layers_m.max(initial=0) + high_m - low_m - min(low_m, 0)  # above the ground
         self._arc_permits: tuple[object, Colours] | None = None
 
     def set_conditions(self, conditions: Conditions) -> None:
@@ -76,7 +80,7 @@ class Router:
         goal = Terminals(start.nodes, start.leaving_costs(self.model))
         if not np.isfinite(goal.costs).any():
             return None
-        tree.search.grow(goal)
+        tree.search.grow(goal, self.guide(start))
         totals = goal.costs + tree.search.labels.distances[goal.nodes]
         if np.isinf(totals.min()):
             return None
@@ -89,6 +93,21 @@ class Router:
             [*start.head(link), self.space.points[nodes[:count]], tree.access.gates[last_link], destination]
         )
         return GraphPath(points, float(totals[link]), start, tree)
+
+    def guide(self, start: Access) -> Guide:
+        """Bound the cost from a start to each node: in no direction is a leg faster than the best wind makes it."""
+        model, wind = self.model, self.conditions.wind
+        bearings = np.linspace(0, 2 * np.pi, _GUIDE_DIRECTIONS, endpoint=False)
+        directions = np.column_stack([np.cos(bearings), np.sin(bearings)])
+        growths = (np.maximum([0, self._highest_m], LOWEST_PROFILE_M) / wind.reference_height_m) ** wind.exponent
+        patches = model.wind.squares[:, 3:]
+        winds = np.vstack(
+            [np.outer(growths, model.wind[:2]), patches[np.hypot(*patches.T) < 1.001 * model.vehicle.max_wind_mps]]
+        )
+        fastest_mps = np.maximum(model.vehicle.airspeed_mps + (directions @ winds.T).max(axis=1), 0.01)
+        per_m = model.per_m + (model.per_s + model.per_wh * model.vehicle.cruise_power_w / 3600) / fastest_mps
+        slopes = directions * per_m[:, None] * (1 - 1e-7)
+        return Guide(self.space.points, np.column_stack([slopes, -slopes @ start.point[:2]]))
 
     def arc_permits(self) -> Colours:
         """Return the permits that each arc needs."""
