@@ -15,29 +15,15 @@ BASELINES = {
     "import PySide6.QtWidgets, pyvista": "import PySide6.QtWidgets, pyvista",
     "the same with pyvistaqt, which loads the renderer": "import PySide6.QtWidgets, pyvista, pyvistaqt",
 }
-PROGRAM = """
-import os
-from PySide6.QtCore import QTimer
-from PySide6.QtWidgets import QApplication
-from uamplanner.cli.main import main
-from uamplanner.gui import start
-
-def watch():
-    for window in QApplication.topLevelWidgets():
-        if hasattr(window, "view") and window.view.drawing and window.view.drawing.lines:
-            window.view.sheet.repaint()
-            os._exit(0)
-    QTimer.singleShot(10, watch)
-
-start._curtain = lambda real=start._curtain: (QTimer.singleShot(0, watch), real())[1]
-main()
-"""
+PROGRAM = "import runpy; runpy.run_module('tests.support.open_sample', run_name='__main__')"
 
 
 def seconds_to_run(program, environment):
-    started_s = time.perf_counter()
-    subprocess.run([sys.executable, "-c", f"{program}\nimport os; os._exit(0)"], env=environment, check=True)
-    return time.perf_counter() - started_s
+    """Until the program prints a line, so that shutting down is not counted."""
+    started_s, line = time.perf_counter(), [sys.executable, "-u", "-c", f"{program}; print()"]
+    with subprocess.Popen(line, env=environment, stdout=subprocess.PIPE) as process:
+        assert process.stdout.readline()
+        return time.perf_counter() - started_s
 
 
 def main():

@@ -241,3 +241,9 @@ def test_a_graph_without_arcs(method):
     tree = ShortestPathTree(Graph.from_arcs([], [], 2), [], 1)
     tree.update([], [], method)
     assert tree.distances.tolist() == [np.inf, 0]
+
+
+def test_a_cost_of_minus_zero_is_zero():
+    tails, heads = np.triu_indices(40, 1)
+    costs = np.where(heads == tails + 1, -0.0, 9.0 + tails)
+    assert not ShortestPathTree(Graph.from_arcs(tails, heads, 40), costs, 0).distances.any()

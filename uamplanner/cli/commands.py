@@ -8,6 +8,7 @@ from typing import Annotated
 import typer
 
 from uamplanner.base.errors import InputError
+from uamplanner.base.files import write_atomically
 from uamplanner.base.units import METRIC
 from uamplanner.cli.output import print_json, print_table, progress_bar, say
 
@@ -181,6 +182,7 @@ def study(
     quick: Annotated[bool, typer.Option("--quick", help="One skyport only, in under a minute.")] = False,
     out: Annotated[Path, typer.Option(metavar="FOLDER", help="Where the CSV files and the profile go.")] = Path(),
     as_json: AsJson = False,
+    image: Annotated[Path | None, typer.Option(metavar="FILE.png", help="Write the profile here too.")] = None,
 ) -> None:
     """Rerun the reoptimization experiments of Fugaro's thesis."""
     from uamplanner.formats.scenario_file import load_scenario
@@ -188,10 +190,14 @@ def study(
     from uamplanner.study.report import TABLE_HEADERS, make_folder, records, table_rows, write_results
 
     scenario = load_scenario(file) if file else None
+    if image and image.suffix.lower() != ".png":
+        raise InputError(f"{image}: the profile's name must end in .png.")
     make_folder(out)
     with progress_bar() as progress:
         results = run_study(scenario, progress, quick=quick)
     files = [str(path) for path in write_results(results, out)]
+    if image:
+        write_atomically(image, Path(files[-1]).read_bytes())
     if as_json:
         print_json({"trials": records(results), "files": files})
         return

@@ -83,7 +83,7 @@ def settle(
             *(np.empty(room, np.int32), np.empty(room)),
         )
         waiting, batch = np.empty(4 * room, np.int32), np.empty((2, batch_room), np.int32)
-        width = min(cheapest, 1e300) * (1 - 1e-9)
+        width = min(abs(cheapest), 1e300) * (1 - 1e-9)  # a cost of -0.0 would turn the ring backwards
         count, scanned, next_bound, finished = _settle(
             arcs, costs, width, labels, frontier, task, queue, batch, waiting
         )

@@ -18,8 +18,8 @@ Method = Literal["scratch", "primal-dual", "repair", "auto"]
 METHODS: tuple[Method, ...] = get_args(Method)
 
 # `auto` does not try to repair when this share of the arcs has changed, and gives up when this share of the tree
-# seems lost: mending a node costs about one and a half times as much as scanning it.
-_MOST_ARCS_TO_REPAIR, _MOST_TO_MEND = 0.02, 0.5
+# seems lost: mending a node costs about twice as much as scanning it, and the others may need scanning too.
+_MOST_ARCS_TO_REPAIR, _MOST_TO_MEND = 0.02, 0.33
 # Nor does it try when the changes are strewn over this share of the blocks of consecutive arcs.
 _MOST_BLOCKS_TO_REPAIR, _ARCS_PER_BLOCK = 0.25, 128
 # After touching fewer of the nodes, a pass over the arcs would outweigh the update.
