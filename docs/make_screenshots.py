@@ -10,25 +10,67 @@ from PIL import ImageQt
 from PySide6.QtWidgets import QApplication
 
 from tests.gui.driver import Driver, isolate_settings
-from uamplanner.base.bundled import DEFAULT_SAMPLE
+from uamplanner.base.bundled import DEFAULT_SAMPLE, SAMPLE_CITIES
 from uamplanner.gui.main_window import MainWindow
 
 IMAGES = Path(__file__).parent / "images"
 
 
-def shoot(app, name, widget=None):
+def save(widget, name):
+    ImageQt.fromqpixmap(widget.grab()).convert("RGB").save(IMAGES / f"{name}.webp", quality=82, method=6)
+
+
+def shoot(app, name):
     app.settle().wait(600)  # until the view has come to rest
-    picture = ImageQt.fromqpixmap((widget or app.window).grab()).convert("RGB")
-    picture.save(IMAGES / f"{name}.webp", quality=88, method=6)
+    save(app.window, name)
+
+
+def start_on(app, path):
+    app.document.history.setClean()
+    app.open(path).tab("Flights")
+
+
+def first_route(app):
+    def shoot_import(dialog):
+        app.until(lambda: not dialog.lane.busy)
+        save(dialog, "import")
+        dialog.reject()
+
+    start_on(app, SAMPLE_CITIES / "downtown.geojson")
+    app.select("city")
+    app.answering(shoot_import)
+    app.press("How it is read…")
+    app.click((-200, -720))
+    app.click((400, 820))
+    app.press("Fit")
+    route = app.flights[0].trajectory
+    app.press("Wind patch")
+    app.click(route.point_at(0.3 * route.time_s))
+    shoot(app, "first-route")
+    app.answering(lambda dialog: (save(dialog, "export"), dialog.reject()))
+    app.press("Picture")
 
 
 def main():
     window = MainWindow()
     window.resize(1500, 920)
     window.show()
-    app = Driver(window).open(DEFAULT_SAMPLE)
+    app = Driver(window)
+    start_on(app, DEFAULT_SAMPLE)
     app.select("flights", 0)
+    app.tab("Profile")
     shoot(app, "window")
+    app.tab("In flight")
+    app.bench.clock.seek(48)
+    shoot(app, "in-flight")
+    app.tab("Landing sites")
+    app.press("Plot by budget")
+    shoot(app, "landing-sites")
+    start_on(app, SAMPLE_CITIES / "one-way-corridors.uam.json")
+    app.tab("Corridors")
+    app.press("Design")
+    shoot(app, "corridors")
+    first_route(app)
     app.document.history.setClean()
     window.close()
 

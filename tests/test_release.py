@@ -38,8 +38,8 @@ PARAMETERS = [
     (network.orient, "corridors demand time_limit_s empty_returns seed"),
 ]
 FLIGHT_KEYS = (
-    "name status reason path times_s length_m time_s energy_wh battery_left_percent least_clearance_m raw_path warnings "
-    "cost bound permits with_more_permits other_paths"
+    "name status reason path times_s length_m time_s energy_wh battery_left_percent least_clearance_m raw_path "
+    "warnings cost bound permits with_more_permits other_paths"
 )
 
 

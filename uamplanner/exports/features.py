@@ -31,7 +31,8 @@ def features_of(result: PlanResult) -> Iterator[Feature]:
             facts = {"from": flight.flight.origin, "to": flight.flight.destination}
             facts |= {key: getattr(flight, key) for key in _FLIGHT_FACTS}
             yield Feature("route", flight.name, placed(shapely.LineString(flight.trajectory.points)), facts | reference)
-    for kind, places in (("skyport", scenario.skyports), ("landing site", scenario.landing_sites)):
+    installed = [site for site in scenario.landing_sites if site.installed]
+    for kind, places in (("skyport", scenario.skyports), ("landing site", installed)):
         for place in places:
             point = city.surface_point(city.frame.to_local(place.position))
             yield Feature(kind, place.name, placed(shapely.Point(point)), dict(reference))

@@ -79,7 +79,7 @@ def _rally_points(
 ) -> tuple[list[list[float]], list[str]]:
     """The aircraft flies to a rally point at that point's height, so it is no lower than the route's highest."""
     city, points, notes = situation.city, [], []
-    for site in situation.scenario.landing_sites:
+    for site in (site for site in situation.scenario.landing_sites if site.installed):
         point = city.surface_point(city.frame.to_local(site.position))
         if any(fence.intersects(shapely.Point(point[:2])) for fence in fences):
             notes.append(f"Landing site {site.name!r} is not a rally point, as it lies inside a fence.")

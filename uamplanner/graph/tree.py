@@ -21,7 +21,7 @@ METHODS: tuple[Method, ...] = get_args(Method)
 # seems lost: mending a node costs about twice as much as scanning it, and the others may need scanning too.
 _MOST_ARCS_TO_REPAIR, _MOST_TO_MEND = 0.02, 0.33
 # Nor does it try when the changes are strewn over this share of the blocks of consecutive arcs.
-_MOST_BLOCKS_TO_REPAIR, _ARCS_PER_BLOCK = 0.25, 128
+_MOST_BLOCKS_TO_REPAIR, _ARCS_PER_BLOCK = 0.15, 128
 # After touching fewer of the nodes, a pass over the arcs would outweigh the update.
 _TOUCHED_TO_TIGHTEN_BOUND = 0.05
 

@@ -1,5 +1,6 @@
 """Flying along a scenario's one-way corridors."""
 
+import itertools
 import math
 
 import numpy as np
@@ -13,6 +14,7 @@ from uamplanner.routing.limits import Limits
 from uamplanner.routing.route import Place, Route
 from uamplanner.routing.router import Router
 
+_MOST_WAYS_TRIED = 200  # cheapest first, for one within the flight's limits
 _REMEDY = 'Design the corridors again, or untick "Follow corridors".'
 
 
@@ -35,18 +37,15 @@ def follow_lanes(
         if not (near := [hub for hub, point in hubs.items() if math.dist(point[:2], place.point[:2]) < 0.05]):
             return NoRoute(f"No open corridor reaches skyport {place.name}. {_REMEDY}", place.point)
         network.add_edge(*((place, near[0]) if place is origin else (near[0], place)), weight=0)
-    try:
-        junctions = nx.dijkstra_path(network, origin, destination)[1:-1]
-    except nx.NetworkXNoPath:
+    if not nx.has_path(network, origin, destination):
         return NoRoute(
             f"The corridors that are open do not lead to skyport {destination.name}. {_REMEDY}", destination.point
         )
-    legs = [network.edges[edge]["path"][1:] for edge in nx.utils.pairwise(junctions)] or [hubs[junctions[0]]]
-    route = fixed_route(router, np.vstack([hubs[junctions[0]], *legs]), origin, destination)
-    if route is None:
-        return NoRoute(f"The way up to the corridors, or down from them, is closed. {_REMEDY}", origin.point)
-    if not limits.allow(router.model, route.trajectory.points):
-        return NoRoute(
-            f"The best way along the corridors is past the flight's reserve or permits. {_REMEDY}", origin.point
-        )
-    return route
+    for way in itertools.islice(nx.shortest_simple_paths(network, origin, destination, "weight"), _MOST_WAYS_TRIED):
+        legs = [network.edges[edge]["path"][1:] for edge in itertools.pairwise(way[1:-1])] or [hubs[way[1]]]
+        route = fixed_route(router, np.vstack([hubs[way[1]], *legs]), origin, destination)
+        if route is None:
+            return NoRoute(f"The way up to the corridors, or down from them, is closed. {_REMEDY}", origin.point)
+        if limits.allow(router.model, route.trajectory.points):
+            return route
+    return NoRoute(f"No good way along the corridors keeps to the reserve and the permits. {_REMEDY}", origin.point)

@@ -112,7 +112,7 @@ def _candidates(pads_m: Floats, skyports_m: Floats) -> list[Document]:
 
 
 def limits_scenario() -> Document:
-    """Return the same city with permit areas, a quiet area, flights under limits and a demand for corridors."""
+    """Return the same city with permit areas, a quiet area and flights under limits."""
 
     def area(name: str, west: float, south: float, east: float, north: float, **terms: object) -> Document:
         corners = [(west, south), (east, south), (east, north), (west, north)]
@@ -121,11 +121,7 @@ def limits_scenario() -> Document:
     def flight(name: str, start: str, end: str, **limits: object) -> Document:
         return {"name": name, "from": start, "to": end, "objective": "time", **limits}
 
-    hub = [name for name in _SKYPORTS_NEAR_M if name != "Depot"]
-    demand = [("Depot", name, 12 - 2 * k) for k, name in enumerate(hub)] + [(name, "Depot", 4) for name in hub]
-    demand += [("Hospital", "Laboratory", 9), ("Laboratory", "Hospital", 9), ("Station", "University", 6)]
-    common = {key: value for key, value in downtown_scenario().items() if key not in ("landing_sites", "wind_changes")}
-    return common | {
+    return _plain_downtown() | {
         "wind": {"speed_mps": 4, "from_deg": 60, "profile": "power-law"},
         "areas": [
             area("Harbour", -330, -420, 180, -200, kind="permit", authority="Port authority"),
@@ -138,5 +134,17 @@ def limits_scenario() -> Document:
             flight("Past the school", "Station", "Laboratory"),
             flight("Keeps its reserve", "Depot", "Hospital", objective="distance", reserve_percent=81),
         ],
-        "corridors": {"capacity": 40, "demand": [{"from": a, "to": b, "flights": count} for a, b, count in demand]},
     }
+
+
+def corridors_scenario() -> Document:
+    """Return the same city with an unbalanced demand, for which to design one-way corridors."""
+    spokes = [name for name in _SKYPORTS_NEAR_M if name != "Depot"]
+    demand = [("Depot", name, 12 - 2 * k) for k, name in enumerate(spokes)] + [(name, "Depot", 4) for name in spokes]
+    demand += [("Hospital", "Laboratory", 9), ("Laboratory", "Hospital", 9), ("Station", "University", 6)]
+    entries = [{"from": a, "to": b, "flights": count} for a, b, count in demand]
+    return _plain_downtown() | {"corridors": {"demand": entries}}
+
+
+def _plain_downtown() -> Document:
+    return {key: value for key, value in downtown_scenario().items() if key not in ("landing_sites", "wind_changes")}

@@ -5,7 +5,7 @@ from pathlib import Path
 
 from uamplanner.base.files import write_atomically
 from uamplanner.synthetic.downtown_city import downtown
-from uamplanner.synthetic.downtown_flights import downtown_scenario, limits_scenario
+from uamplanner.synthetic.downtown_flights import corridors_scenario, downtown_scenario, limits_scenario
 from uamplanner.synthetic.geojson import Document
 from uamplanner.synthetic.toy import toy_city, toy_scenario
 
@@ -17,7 +17,8 @@ def write_samples(folder: Path) -> list[Path]:
         "toy-city.uam.json": _readable(toy_scenario()),
         "downtown.geojson": _compact(downtown()),
         "downtown.uam.json": _readable(downtown_scenario()),
-        "permits-and-corridors.uam.json": _readable(limits_scenario()),
+        "permits-and-limits.uam.json": _readable(limits_scenario()),
+        "one-way-corridors.uam.json": _readable(corridors_scenario()),
     }
     folder.mkdir(parents=True, exist_ok=True)
     for name, text in texts.items():
