@@ -1,10 +1,10 @@
 """An in-flight replan beside SciPy's Dijkstra on the changed graph: `python -m benchmarks.replan`."""
 
 import numpy as np
-from benchmarks.common import downtown_map, print_table, timed
 from scipy.sparse import csr_array
 from scipy.sparse.csgraph import dijkstra
 
+from benchmarks.common import downtown_map, print_table, timed
 from uamplanner.flight.vehicle import VehicleSettings
 from uamplanner.flight.wind import LocalWind, Square, velocity_mps
 from uamplanner.routing.access import airborne_access, column_access

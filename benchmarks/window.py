@@ -7,11 +7,11 @@ from pathlib import Path
 
 import numpy as np
 import pyvista as pv
-from benchmarks.common import print_table
 from PySide6.QtCore import Qt, QTimer
 from PySide6.QtWidgets import QApplication
 from pyvistaqt import QtInteractor
 
+from benchmarks.common import print_table
 from tests.gui.driver import Driver, isolate_settings
 from uamplanner.base.bundled import DEFAULT_SAMPLE
 from uamplanner.gui.main_window import MainWindow
