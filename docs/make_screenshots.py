@@ -42,10 +42,10 @@ def first_route(app):
     app.press("How it is read…")
     app.click((-200, -720))
     app.click((400, 820))
-    app.press("Fit")
     route = app.flights[0].trajectory
     app.press("Wind patch")
     app.click(route.point_at(0.3 * route.time_s))
+    app.settle().press("Fit")
     shoot(app, "first-route")
     app.answering(lambda dialog: (save(dialog, "export"), dialog.reject()))
     app.press("Picture")

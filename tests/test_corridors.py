@@ -57,7 +57,7 @@ def test_the_only_gap_in_a_wall_is_named_and_gets_two_lanes_if_there_is_room(
 def test_empty_returns_and_overflow_are_reported(command, write_scenario):
     file = write_scenario([], corridors={"capacity": 2, "demand": [{"from": "A", "to": "B", "flights": 50}]})
     found = command("corridors", file, *QUICK).json
-    assert found["empty_flights"] == 50
+    assert found["empty_flights"] == pytest.approx(50)
     loads = {lane["name"]: lane["load"] for lane in found["corridors"]}
     assert found["overflow"] == pytest.approx({name: load - 2 for name, load in loads.items() if load > 2})
     assert found["overflow"]

@@ -99,7 +99,7 @@ def assert_same(made, committed):
 def test_committed_samples_match_the_generator(tmp_path):
     """After a change to the generator, run `python -m uamplanner.synthetic`."""
     paths = write_samples(tmp_path)
-    assert len(paths) == 4
+    assert {path.name for path in paths} == {path.name for path in SAMPLE_CITIES.glob("*json")}
     for path in paths:
         assert_same(read(path), read(SAMPLE_CITIES / path.name))
 

@@ -9,7 +9,7 @@ from uamplanner.gui import start
 
 def close_when_planned():
     for window in QApplication.topLevelWidgets():
-        if hasattr(window, "view") and window.view.drawing and window.view.drawing.lines:
+        if hasattr(window, "bench") and window.view.drawing and window.view.drawing.lines:
             window.view.sheet.repaint()
             print(f"{len(window.view.drawing.lines)} routes on screen", flush=True)
             window.close()

@@ -10,7 +10,7 @@ from pyvistaqt import QtInteractor
 
 from uamplanner.scene.camera import OBLIQUE_TILT_DEG, MapCamera, Pixel
 from uamplanner.scene.drawing import Drawing
-from uamplanner.scene.overlay import Furniture, compass_box, paint_overlay
+from uamplanner.scene.overlay import Furniture, compass_box, fitted_beside_legend, paint_overlay
 from uamplanner.scene.painting import card, fit_text, font, write
 from uamplanner.scene.stage import Stage
 
@@ -70,9 +70,10 @@ class MapView(QWidget):
         self.camera_changed.emit()
 
     def fit(self, *, whole_city: bool = False) -> None:
-        if self.drawing:
-            points = self.drawing.city_corners() if whole_city else self.drawing.points_of_interest()
-            self.move_camera(self.camera.fitted(points, 0.95 if whole_city else 0.82))
+        if self.drawing and whole_city:
+            self.move_camera(self.camera.fitted(self.drawing.city_corners(), 0.95))
+        elif self.drawing:
+            self.move_camera(fitted_beside_legend(self.camera, self.drawing, self.drawing.points_of_interest(), 0.82))
 
     def set_plan_view(self, plan: bool) -> None:
         tilt_deg, heading_deg = (0.0, 0.0) if plan else (OBLIQUE_TILT_DEG, self.camera.heading_deg)

@@ -1,5 +1,6 @@
 """Starting the window. Only Qt is imported before something is on screen."""
 
+import builtins
 import gc
 import importlib
 import os
@@ -21,6 +22,7 @@ def run(path: Path) -> int:
     os.environ["QT_API"] = "pyside6"
     if sys.platform == "linux" and os.environ.get("DISPLAY"):
         os.environ.setdefault("QT_QPA_PLATFORM", "xcb")  # VTK draws through X, also in a Wayland desktop
+    _hasten_imports()
     application = _application()
     curtain = _curtain()
     loading = threading.Thread(target=importlib.import_module, args=["uamplanner.gui.main_window"], daemon=True)
@@ -47,8 +49,15 @@ def run(path: Path) -> int:
     return status
 
 
+def _hasten_imports() -> None:
+    gc.disable()  # until the libraries are in: they leave next to no garbage
+    # PySide's hook reads the source of every module that is imported, to serve `__feature__`, which nothing here uses.
+    builtins.__import__ = getattr(builtins, "__orig_import__", builtins.__import__)
+
+
 def tune_interpreter() -> None:
     gc.freeze()  # or each full collection would pause the window to walk the libraries
+    gc.enable()
     sys.setswitchinterval(0.001)  # painting makes many short calls, and after each it waits its turn with the workers
 
 

@@ -6,7 +6,6 @@ from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Any, NamedTuple
 
-import networkx as nx
 import numpy as np
 
 from uamplanner.airspace.airspace import Airspace
@@ -15,7 +14,6 @@ from uamplanner.base.errors import InputError
 from uamplanner.base.progress import Progress
 from uamplanner.base.units import METRE, show_count
 from uamplanner.formats.inputs.demand import read_demand
-from uamplanner.network import orient
 from uamplanner.planner.planner import Planner
 from uamplanner.planner.results import Findings, PlanResult
 from uamplanner.planner.situation import Situation
@@ -87,6 +85,10 @@ def demand_of(scenario: Scenario) -> dict[tuple[str, str], float]:
 def design_corridors(
     planner: Planner, scenario: Scenario, progress: Progress, time_limit_s: float = 10
 ) -> CorridorDesign:
+    import networkx as nx  # slow to import, and the window needs this module from the start
+
+    from uamplanner.network import orient
+
     demand, settings = demand_of(scenario), scenario.corridors
     pairs = [
         Flight.model_validate({"name": str(k), "from": a, "to": b, "objective": "distance"})

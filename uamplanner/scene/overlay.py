@@ -4,19 +4,20 @@ import math
 from dataclasses import dataclass
 
 import numpy as np
-from PySide6.QtCore import QPointF, QRectF
-from PySide6.QtGui import QPainter
+from PySide6.QtCore import QMarginsF, QPointF, QRectF
+from PySide6.QtGui import QFontMetricsF, QPainter
 
+from uamplanner.base.arrays import Floats
 from uamplanner.base.scales import round_down
 from uamplanner.scene.camera import MapCamera
-from uamplanner.scene.drawing import Drawing
+from uamplanner.scene.drawing import Drawing, Key
 from uamplanner.scene.lines import paint_arrows, paint_line
 from uamplanner.scene.markers import paint_markers
 from uamplanner.scene.painting import card, fit_text, font, pen, polyline, tint, write
 
 _EDGE_PX = 12
 _KEY_WIDTHS_PX = {"route": 3.5, "band": 10}
-_MOST_KEYS, _KEY_HEIGHT_PX = 14, 19
+_MOST_KEYS, _KEY_HEIGHT_PX, _KEY_TEXT_PX = 14, 19, 240
 
 
 @dataclass(frozen=True)
@@ -62,17 +63,29 @@ def _paint_title(painter: QPainter, drawing: Drawing, camera: MapCamera, title: 
     return box
 
 
-def _paint_legend(painter: QPainter, drawing: Drawing, camera: MapCamera) -> QRectF:
-    palette, keys = drawing.layers.palette, sorted(drawing.legend, key=lambda key: key.style != "route")
+def fitted_beside_legend(camera: MapCamera, drawing: Drawing, points: Floats, fill: float) -> MapCamera:
+    """Frame the points, stepping back a little if the legend would hide one."""
+    hidden = _lay_out_legend(drawing, camera)[1].marginsAdded(QMarginsF(0, 14, 14, 0)) if drawing.legend else QRectF()
+    views = [camera.fitted(points, fill * share) for share in (1, 0.92, 0.84, 0.76)]
+    clear = (view for view in views if not any(hidden.contains(*pixel) for pixel in view.project(points).tolist()))
+    return next(clear, views[0])
+
+
+def _lay_out_legend(drawing: Drawing, camera: MapCamera) -> tuple[list[Key], QRectF]:
+    keys = sorted(drawing.legend, key=lambda key: key.style != "route")
     room = max(min(_MOST_KEYS, int(0.55 * camera.size_px[1] / _KEY_HEIGHT_PX)), 2)
     if len(keys) > room:
         keys = [*keys[: room - 1], keys[0]._replace(text=f"and {len(keys) - room + 1} more", colour="")]
-    painter.setFont(font(12))
-    texts, widths_px = zip(*(fit_text(painter, key.text, 240) for key in keys), strict=True)
+    width_px = min(max(QFontMetricsF(font(12)).horizontalAdvance(key.text) for key in keys), _KEY_TEXT_PX) + 52
     height_px = _KEY_HEIGHT_PX * len(keys) + 12
-    box = QRectF(_EDGE_PX, camera.size_px[1] - _EDGE_PX - height_px, max(widths_px) + 52, height_px)
+    return keys, QRectF(_EDGE_PX, camera.size_px[1] - _EDGE_PX - height_px, width_px, height_px)
+
+
+def _paint_legend(painter: QPainter, drawing: Drawing, camera: MapCamera) -> QRectF:
+    palette, (keys, box) = drawing.layers.palette, _lay_out_legend(drawing, camera)
+    painter.setFont(font(12))
     card(painter, box, palette.paper)
-    for row, (key, text) in enumerate(zip(keys, texts, strict=True)):
+    for row, key in enumerate(keys):
         x, y = box.left() + 11, box.top() + 6 + (row + 0.5) * _KEY_HEIGHT_PX
         if key.colour and key.style == "area":
             painter.setPen(pen(key.colour))
@@ -83,7 +96,7 @@ def _paint_legend(painter: QPainter, drawing: Drawing, camera: MapCamera) -> QRe
                 pen(key.colour, _KEY_WIDTHS_PX.get(key.style, 2), 0.5 if key.style == "band" else 1, key.style)
             )
             painter.drawLine(QPointF(x + 1, y), QPointF(x + 21, y))
-        write(painter, x + 30, y, text, palette.ink)
+        write(painter, x + 30, y, key.text, palette.ink, most_px=_KEY_TEXT_PX)
     return box
 
 

@@ -17,7 +17,7 @@ from uamplanner.base.errors import InputError
 from uamplanner.base.progress import Progress
 from uamplanner.scene.camera import MapCamera
 from uamplanner.scene.drawing import Drawing
-from uamplanner.scene.overlay import Furniture, paint_overlay
+from uamplanner.scene.overlay import Furniture, fitted_beside_legend, paint_overlay
 from uamplanner.scene.painting import ensure_fonts
 from uamplanner.scene.stage import Stage
 
@@ -55,7 +55,8 @@ class Shot:
         elif self.view == "side":
             east, north = np.linalg.svd(points[:, :2] - points[:, :2].mean(axis=0), full_matrices=False)[2][0]
             camera = replace(camera, heading_deg=float(np.degrees(np.arctan2(east, north))) % 180 - 90, tilt_deg=90)
-        return camera.fitted(points, fill=0.8)
+        ensure_fonts()
+        return fitted_beside_legend(camera, drawing, points, fill=0.8)
 
 
 @contextlib.contextmanager
