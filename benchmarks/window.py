@@ -1,7 +1,6 @@
 """How the window feels: `xvfb-run -s "-screen 0 1920x1200x24" python -m benchmarks.window [SCENARIO]`."""
 
 import sys
-import tempfile
 import time
 from pathlib import Path
 
@@ -12,9 +11,8 @@ from PySide6.QtWidgets import QApplication
 from pyvistaqt import QtInteractor
 
 from benchmarks.common import print_table
-from tests.gui.driver import Driver, isolate_settings
+from tests.gui.driver import standalone_window
 from uamplanner.base.bundled import DEFAULT_SAMPLE
-from uamplanner.gui.main_window import MainWindow
 from uamplanner.gui.start import tune_interpreter
 from uamplanner.scenario import items
 from uamplanner.scenario.items import Item
@@ -62,11 +60,8 @@ def bare_frame_s(app, multi_samples):
     return seconds
 
 
-def main():
-    window = MainWindow()
-    window.resize(1600, 1000)
-    window.show()
-    app = Driver(window).open(Path(sys.argv[1]) if sys.argv[1:] else DEFAULT_SAMPLE)
+def main(app):
+    app.open(Path(sys.argv[1]) if sys.argv[1:] else DEFAULT_SAMPLE)
     tune_interpreter()
     frame, random, moves = app.planning.situation.city.frame, np.random.default_rng(0), []
     for row, place in [*enumerate(app.planning.situation.skyports.values())] * 3:
@@ -91,12 +86,8 @@ def main():
             [f"Orbiting, beside bare PyVista with {name}", f"{1000 * ours_s:.0f} ms", f"{ours_s / bare_s:.2f}×"]
         )
     print_table(["Measure", "", ""], rows)
-    app.document.history.setClean()
-    window.close()
 
 
 if __name__ == "__main__":
-    application = QApplication([])
-    with tempfile.TemporaryDirectory() as scratch:
-        isolate_settings(Path(scratch))
-        main()
+    with standalone_window(1600, 1000) as driver:
+        main(driver)

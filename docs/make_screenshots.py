@@ -3,15 +3,12 @@
 xvfb-run -s "-screen 0 1920x1200x24" python -m docs.make_screenshots
 """
 
-import tempfile
 from pathlib import Path
 
 from PIL import ImageQt
-from PySide6.QtWidgets import QApplication
 
-from tests.gui.driver import Driver, isolate_settings
+from tests.gui.driver import standalone_window
 from uamplanner.base.bundled import DEFAULT_SAMPLE, SAMPLE_CITIES
-from uamplanner.gui.main_window import MainWindow
 
 IMAGES = Path(__file__).parent / "images"
 
@@ -51,11 +48,7 @@ def first_route(app):
     app.press("Picture")
 
 
-def main():
-    window = MainWindow()
-    window.resize(1500, 920)
-    window.show()
-    app = Driver(window)
+def main(app):
     start_on(app, DEFAULT_SAMPLE)
     app.select("flights", 0)
     app.tab("Profile")
@@ -71,12 +64,8 @@ def main():
     app.press("Design")
     shoot(app, "corridors")
     first_route(app)
-    app.document.history.setClean()
-    window.close()
 
 
 if __name__ == "__main__":
-    application = QApplication([])
-    with tempfile.TemporaryDirectory() as scratch:
-        isolate_settings(Path(scratch))
-        main()
+    with standalone_window(1500, 920) as driver:
+        main(driver)

@@ -14,6 +14,9 @@ from uamplanner import InputError, plan
 from uamplanner.airspace.blocks import building_blocks
 from uamplanner.airspace.settings import AirspaceSettings
 from uamplanner.city.city import City
+from uamplanner.planner.situation import Situation
+from uamplanner.routing.access import column_access
+from uamplanner.routing.router import Router
 
 VARIANTS = [
     {"method": "grid"},
@@ -110,6 +113,19 @@ def test_the_graph_path_is_the_shortest_that_networkx_finds(make_scenario, airsp
     assert graph.number_of_edges() == result.map.arc_count
     length_m = np.linalg.norm(np.diff(nodes, axis=0), axis=1).sum()
     assert length_m == pytest.approx(nx.dijkstra_path_length(graph, first, last, "length"))
+
+
+@each_variant
+def test_the_cost_of_reaching_each_node_is_what_networkx_finds(make_scenario, airspace):
+    scenario = make_scenario(random_buildings(1, count=8, size_m=250), airspace=airspace | {"spacing_m": 25})
+    space = plan(scenario).map
+    router = Router(space, "distance", Situation(scenario, space.airspace.city).forecast)
+    start, graph = column_access(space, np.array([-40.0, -40, 0])), space.to_networkx()
+    for node, length_m in zip(start.nodes.tolist(), start.leaving_costs(router.model), strict=True):
+        graph.add_edge("start", node, length=length_m)
+    expected = nx.single_source_dijkstra_path_length(graph, "start", weight="length")
+    assert len(expected) > space.node_count / 2
+    assert router.costs_from(start) == pytest.approx([expected.get(node, np.inf) for node in range(space.node_count)])
 
 
 @pytest.mark.parametrize("arcs", [4, 8, 20])

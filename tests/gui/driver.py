@@ -1,5 +1,7 @@
 """Works the real window as a user would. Mouse events enter at the top-level window, as the system's do."""
 
+import contextlib
+import tempfile
 import time
 
 import numpy as np
@@ -9,6 +11,7 @@ from PySide6.QtTest import QTest
 from PySide6.QtWidgets import QAbstractButton, QApplication, QFileDialog, QLineEdit, QMessageBox
 
 from uamplanner.gui.fields import SpinBox
+from uamplanner.gui.main_window import MainWindow
 from uamplanner.scenario.items import Item
 
 LEFT, RIGHT = Qt.MouseButton.LeftButton, Qt.MouseButton.RightButton
@@ -22,6 +25,23 @@ def isolate_settings(folder):
     QApplication.setOrganizationName("uamplanner")
     QSettings.setDefaultFormat(QSettings.Format.IniFormat)
     QSettings.setPath(QSettings.Format.IniFormat, QSettings.Scope.UserScope, str(folder))
+
+
+@contextlib.contextmanager
+def standalone_window(width_px, height_px):
+    """A window to drive from a script, outside pytest."""
+    application = QApplication.instance() or QApplication([])
+    with tempfile.TemporaryDirectory() as scratch:
+        isolate_settings(scratch)
+        app = Driver(MainWindow())
+        app.window.resize(width_px, height_px)
+        app.window.show()
+        application.processEvents()
+        try:
+            yield app
+        finally:
+            app.document.history.setClean()
+            app.window.close()
 
 
 class Driver:

@@ -5,11 +5,13 @@ touch, by the best way across the border (as in Mehlhorn, 1988). So corridors do
 layer joins.
 """
 
+from __future__ import annotations
+
 import math
 from collections.abc import Sequence
 from itertools import pairwise
+from typing import TYPE_CHECKING
 
-import networkx as nx
 import numpy as np
 import shapely
 
@@ -28,6 +30,9 @@ from uamplanner.routing.costs import Conditions
 from uamplanner.routing.route import Place
 from uamplanner.routing.tighten import Freedom, tighten
 from uamplanner.routing.trajectory import path_length_m
+
+if TYPE_CHECKING:
+    import networkx as nx  # slow to import, so each function that runs it asks for it
 
 SEPARATION_M = 10.0
 _JUNCTIONS = 60
@@ -48,6 +53,8 @@ def corridor_network(
     Nodes have a `point`. Edges have a `length` and a `path` from their lower-numbered end. Junctions are put near the
     places in `through` first.
     """
+    import networkx as nx
+
     if len(skyports) < 2 or not space.node_count:
         raise InputError(
             "Corridors need at least two skyports and some free space. Add skyports, or raise the ceiling."
@@ -93,6 +100,8 @@ def _spread(ends: Floats, preferred: Floats, low: Floats, high: Floats, spacing_
 
 
 def _on_layer(space: FreeSpaceMap, layer: int, skyports: Sequence[Place], places: Floats, spacing_m: float) -> nx.Graph:
+    import networkx as nx
+
     points, in_layer = space.points, np.zeros(space.node_count + 1, bool)
     in_layer[space.lattice.nodes[..., layer]] = True
     network, owners, root_costs = nx.Graph(), np.full(space.node_count, -1), np.full(space.node_count, np.inf)
@@ -164,6 +173,8 @@ def _taut(space: FreeSpaceMap, path: Floats) -> Floats:
 
 def _pruned(network: nx.Graph, skyport_count: int, spacing_m: float) -> nx.Graph:
     """Drop, longest first, each corridor that crowds another or wanders, if the network holds together without it."""
+    import networkx as nx
+
     edges = sorted(network.edges, key=lambda edge: -network.edges[edge]["length"])
     tracks = np.array([shapely.LineString(network.edges[edge]["path"][:, :2]) for edge in edges])
     # Corridors must meet at junctions, so only their middles have to keep apart.

@@ -122,11 +122,10 @@ class Router:
 
     def costs_from(self, start: Access) -> Floats:
         """Return the cost of reaching each node from a start."""
-        arcs, slots = outgoing(self.space.reversed_graph), incoming(self.space.reversed_graph).slots
+        arcs, costs = outgoing(self.space.reversed_graph), np.empty_like(self.costs.values)
         forward = reversal(arcs.tails, arcs.heads, self.space.node_count)
-        search = Search(
-            forward, ArcCosts(self.costs.values[slots]), Terminals(start.nodes, start.leaving_costs(self.model))
-        )
+        costs[incoming(forward).slots] = self.costs.values
+        search = Search(forward, ArcCosts(costs), Terminals(start.nodes, start.leaving_costs(self.model)))
         search.grow()
         return search.labels.distances
 
