@@ -70,7 +70,15 @@ def test_a_corridor_that_has_become_unsafe_is_not_followed(make_scenario):
     assert "No open corridor" in plan(make_scenario([(shapely.box(290, -9, 310, 9), 200)], **members)).flights[0].reason
 
 
-@pytest.mark.parametrize("text", [",A,B\nA,,3\nB,4.5,0\n", "Demand in May\n\nFrom;To;Flights\na;b;1\nA;B;2\nB;A;4,5\n"])
+@pytest.mark.parametrize(
+    "text",
+    [
+        ",A,B\nA,,3\nB,4.5,0\n",
+        "May,,\n\n,A,B\nA,0,3\nB,4.5,0\n",
+        ",A,B,\nA,0,3,\nB,4.5,0,\n",
+        "Demand in May\n\nFrom;To;Flights\na;b;1\nA;B;2\nB;A;4,5\n",
+    ],
+)
 def test_demand_is_read_as_a_matrix_or_as_rows(make_scenario, tmp_path, text):
     (tmp_path / "demand.csv").write_text(text)
     assert read_demand(tmp_path / "demand.csv", make_scenario([])) == {("A", "B"): 3, ("B", "A"): 4.5}

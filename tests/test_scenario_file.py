@@ -44,8 +44,19 @@ def test_any_usual_encoding_reads_the_same(write_scenario, encoding):
     assert load_scenario(path) == expected
 
 
+def test_keys_and_choices_read_the_same_in_any_case_but_names_keep_theirs(write_scenario):
+    path = write_scenario([], **EVERYTHING)
+    expected, text = load_scenario(path), path.read_text()
+    for word in ("format", "uamplanner-scenario", "ceiling_m", "random", "air-taxi", "time", "half_side_m", "from"):
+        assert f'"{word}"' in text
+        text = text.replace(f'"{word}"', f'"{word.upper()} "')
+    path.write_text(text)
+    assert load_scenario(path) == expected
+    assert expected.landing_sites[0].name == "Park"
+
+
 def test_a_repeated_key_is_refused_because_one_would_be_lost(write_scenario):
     path = write_scenario([], zones=[])
-    path.write_text(path.read_text().replace('"zones": []', '"zones": [1], "zones": []'))
+    path.write_text(path.read_text().replace('"zones": []', '"Zones": [1], "zones": []'))
     with pytest.raises(InputError, match="'zones' appears twice"):
         load_scenario(path)

@@ -6,7 +6,7 @@ import os
 import re
 from collections import Counter
 from pathlib import Path
-from typing import Any
+from typing import Any, Literal, get_args, get_origin
 
 from pydantic import ValidationError
 
@@ -21,6 +21,7 @@ from uamplanner.scenario.scenario import Scenario
 SUFFIX = ".uam.json"
 _FORMAT, _VERSION = "uamplanner-scenario", 1
 _MAX_BYTES = 256 << 20
+_DEEPEST = 8  # no key of a valid scenario lies deeper
 _PAIR_OF_NUMBERS = re.compile(r"\[\n\s*(-?\d[\d.e+-]*),\n\s*(-?\d[\d.e+-]*)\n\s*\]")
 
 
@@ -28,7 +29,8 @@ def load_scenario(path: str | os.PathLike[str]) -> Scenario:
     """Read a scenario. Raises `InputError`, naming the place in the file, if it is not valid."""
     file = Path(path)
     document = parse_json(read_text(file, _MAX_BYTES), str(file), object_pairs_hook=_without_repeats)
-    if not isinstance(document, dict) or document.get("format") != _FORMAT:
+    document = _in_lower_case(document, _choice_keys()) if isinstance(document, dict) else {}
+    if document.get("format") != _FORMAT:
         raise InputError(f'{file}: this is not a scenario, which has "format": "{_FORMAT}". Choose a *{SUFFIX} file.')
     version = document.get("version")
     if version != _VERSION:
@@ -74,7 +76,7 @@ def is_scenario(path: Path) -> bool:
         return False
     try:
         with path.open("rb") as file:
-            return _FORMAT.encode() in file.read(1 << 16).replace(b"\0", b"")
+            return _FORMAT.encode() in file.read(1 << 16).replace(b"\0", b"").lower()
     except OSError:
         return False
 
@@ -84,7 +86,7 @@ def describe(error: ValidationError) -> str:
     problem = error.errors(include_url=False)[0]
     place = "".join(f"[{part}]" if isinstance(part, int) else f".{part}" for part in problem["loc"]).lstrip(".")
     if problem["type"] == "extra_forbidden":
-        similar = difflib.get_close_matches(str(problem["loc"][-1]).lower(), _known_keys(), n=1)
+        similar = difflib.get_close_matches(str(problem["loc"][-1]), [key for key, _ in _fields()], n=1)
         return f"{place} is not a known key here. " + (f"Did you mean {similar[0]}?" if similar else "Remove it.")
     if problem["type"] == "missing":
         return f"{place} is missing. Add it."
@@ -97,18 +99,33 @@ def describe(error: ValidationError) -> str:
     return f"{place}: {message}." if place else f"{message[0].upper()}{message[1:]}."
 
 
-def _known_keys(kind: type[Settings] = Settings) -> list[str]:
-    own = [field.alias or name for name, field in kind.model_fields.items()]
-    return own + [key for each in kind.__subclasses__() for key in _known_keys(each)]
+def _fields(kind: type[Settings] = Settings) -> list[tuple[str, object]]:
+    """Return every key that a scenario can hold, with its type."""
+    own: list[tuple[str, object]] = [(info.alias or name, info.annotation) for name, info in kind.model_fields.items()]
+    return own + [field for each in kind.__subclasses__() for field in _fields(each)]
+
+
+def _choice_keys() -> set[str]:
+    """Return the keys whose values are words of ours, and not the user's own names."""
+    return {"preset", *(key for key, kind in _fields() if Literal in map(get_origin, (kind, *get_args(kind))))}
+
+
+def _in_lower_case(value: Any, choice_keys: set[str], key: str = "", depth: int = 0) -> Any:
+    if depth > _DEEPEST or key == "attachments":
+        return value
+    if isinstance(value, dict):
+        members = ((name.strip().lower(), member) for name, member in value.items())
+        return {name: _in_lower_case(member, choice_keys, name, depth + 1) for name, member in members}
+    if isinstance(value, list):
+        return [_in_lower_case(member, choice_keys, "", depth + 1) for member in value]
+    return value.strip().lower() if key in choice_keys and isinstance(value, str) else value
 
 
 def _without_repeats(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
-    members = dict(pairs)
-    if len(members) < len(pairs):
-        raise ValueError(
-            f"the key {Counter(key for key, _ in pairs).most_common(1)[0][0]!r} appears twice in one object"
-        )
-    return members
+    for key, count in Counter(key.strip().lower() for key, _ in pairs).most_common(1):
+        if count > 1:
+            raise ValueError(f"the key {key!r} appears twice in one object")
+    return dict(pairs)
 
 
 def _relative(target: str, folder: Path) -> str:

@@ -174,6 +174,8 @@ def _detect_delimiter(text: str) -> str:
 def _header_index(rows: list[list[str]]) -> int:
     """Return the first row of names that is about as full as the rows below it. A title is shorter."""
     filled = [sum(map(bool, cells)) for cells in rows]
+    # The header of a matrix leaves its corner blank.
+    filled = [count + (count > 1 and not cells[0]) for count, cells in zip(filled, rows, strict=True)]
     usual = max(statistics.median_high(filled[len(filled) // 2 :]), 2)
     return next((index for index, cells in enumerate(rows[:-1]) if filled[index] >= usual and _is_names(cells)), 0)
 

@@ -13,6 +13,7 @@ from uamplanner.base.progress import Progress
 from uamplanner.city.settings import CitySettings
 from uamplanner.formats.cities.load import Survey, survey
 from uamplanner.formats.cities.report import city_rows
+from uamplanner.formats.remedies import naming_controls
 from uamplanner.gui.city_preview import CropPlan, paint_histogram
 from uamplanner.gui.fields import ComboBox, Context, Number
 from uamplanner.gui.lane import Lane
@@ -137,14 +138,17 @@ class CityDialog(QDialog):
         self.facts.setText(
             "\n" + "\n".join(": ".join(cells) for cells in city_rows(opened.city, opened.report, self._layers.units))
         )
-        self.notes.setPlainText("\n".join(f"• {warning}" for warning in opened.report.warnings) or "No warnings.")
+        self._say("\n".join(f"• {warning}" for warning in opened.report.warnings) or "No warnings.")
         self.use.setEnabled(True)
         self.histogram.update()
 
     def _show_refusal(self, error: InputError) -> None:
         self.facts.clear()
-        self.notes.setPlainText(str(error))
+        self._say(str(error))
         self.histogram.update()
+
+    def _say(self, message: str) -> None:
+        self.notes.setPlainText(naming_controls(message, in_dialog=True))
 
     def _paint_histogram(self, painter: QPainter, box: QRectF) -> None:
         if self.opened:

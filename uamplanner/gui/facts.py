@@ -5,6 +5,7 @@ from typing import NamedTuple
 from uamplanner.base.units import METRE, show_duration
 from uamplanner.flight.vehicle import presets
 from uamplanner.formats.cities.report import city_rows
+from uamplanner.formats.remedies import naming_controls
 from uamplanner.gui.workbench import Workbench
 from uamplanner.planner.summary import FLIGHT_HEADERS, flight_cells, flight_notes, permit_notes
 from uamplanner.scenario.items import BUILDING, Item
@@ -25,7 +26,7 @@ def facts_of(item: Item, bench: Workbench) -> Facts:
         case Item("city"):
             return Facts(
                 (("Name", city.name), *city_rows(city, planning.report, bench.units)),
-                " ".join(planning.report.warnings),
+                naming_controls("\n\n".join(planning.report.warnings)),
             )
         case Item("airspace") if result:
             counts = result.to_dict()["map"]

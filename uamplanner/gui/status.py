@@ -4,6 +4,7 @@ from PySide6.QtWidgets import QFrame, QProgressBar, QSizePolicy, QStatusBar
 
 from uamplanner.base.arrays import Floats
 from uamplanner.base.jit import is_compiled
+from uamplanner.formats.remedies import naming_controls
 from uamplanner.gui.map_editor import MapEditor
 from uamplanner.gui.widgets import button, label, row
 from uamplanner.gui.workbench import Workbench
@@ -73,5 +74,5 @@ class Banner(QFrame):
         bench.planning.updated.connect(self._refresh)
 
     def _refresh(self) -> None:
-        self.message.setText(self._planning.problem)
+        self.message.setText(naming_controls(self._planning.problem))
         self.setVisible(bool(self._planning.problem))

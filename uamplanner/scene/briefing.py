@@ -9,6 +9,7 @@ from uamplanner.airspace.settings import METHODS
 from uamplanner.base.progress import Progress
 from uamplanner.base.units import METRE, Units, show_count, show_energy
 from uamplanner.flight.vehicle import presets
+from uamplanner.formats.remedies import naming_controls
 from uamplanner.planner.profile import profile_of
 from uamplanner.planner.results import FlightResult, FlownFlight, PlanResult
 from uamplanner.planner.summary import FLIGHT_HEADERS, flight_cells, flight_notes, permit_notes
@@ -116,5 +117,5 @@ def assumptions(result: PlanResult, flight: FlightResult, units: Units) -> list[
         ("Airspace", f"{band}. Clearance {walls} from walls and {roofs} over roofs. Zones: {len(scenario.zones)}."),
         ("Method", f"{METHODS[limits.method]} at a spacing of {limits.spacing_m:g} m, smoothed."),
         ("City", f"{buildings}. {city.credit}"),
-        ("Warnings", " ".join(result.warnings) or "None."),
+        ("Warnings", naming_controls(" ".join(result.warnings)) or "None."),
     ]

@@ -12,15 +12,13 @@ from uamplanner.city.settings import CitySettings, HeightUnit
 from uamplanner.formats.cities.column_names import Likeness, labelled_unit
 from uamplanner.formats.cities.columns import SHAPES, Columns
 from uamplanner.formats.cities.parts import share_heights
+from uamplanner.formats.remedies import SET_ASSUMED, SET_FIELD, SET_UNIT
 
 ABSURD_M = 999.0  # also a common way to write "unknown"
 _LOWEST_FLOOR_M = 1.5
 _SURVEY_TOLERANCE_M = 0.5
 _LEAST_CAUTIOUS_M = 10.0
 _CAUTIOUS_PERCENTILE = 95
-_SET_FIELD = "--height-field, or city.height_field in the scenario"
-_SET_UNIT = "--height-unit, or city.height_unit in the scenario"
-_SET_ASSUMED = "--assumed-height-m, or city.assumed_height_m in the scenario"
 
 
 @dataclass
@@ -59,7 +57,7 @@ def read_heights(
         values_m[unknown] = heights.assumed_height_m
         heights.doubts.append(
             f"No usable height or floors for {show_count(int(unknown.sum()), 'building')}: "
-            f"taken as {heights.assumed_height_m:g} m, though some may be taller. To change that use {_SET_ASSUMED}."
+            f"taken as {heights.assumed_height_m:g} m, though some may be taller. To change that use {SET_ASSUMED}."
         )
     heights.values_m, heights.assumed = values_m, estimated
     return heights
@@ -74,7 +72,7 @@ def doubt_about_feet(heights: Heights, footprints: Shapes, origin_lon_lat: tuple
     houses_m = heights.values_m[~heights.assumed & (shapely.area(footprints) < 250)]
     towering = (len(houses_m) >= 3 and np.percentile(houses_m, 25) > 15) or (len(stated_m) and np.median(stated_m) > 60)
     if towering and -170 < lon < -52 and 17 < lat < 72:
-        return [f"{heights.column!r} is read as metres, but its figures would suit feet. Settle it with {_SET_UNIT}."]
+        return [f"{heights.column!r} is read as metres, but its figures would suit feet. Settle it with {SET_UNIT}."]
     return []
 
 
@@ -97,11 +95,11 @@ def _stated(columns: Columns, settings: CitySettings) -> Heights:
         raise _ask(f"the column {name!r} holds no usable height", columns, settings)
     heights = Heights(_plausible(raw_m), np.isnan(raw_m), name, unit, candidates)
     if reason:
-        heights.doubts.append(f"{name!r} names no unit and is read as feet, since {reason}. If not, use {_SET_UNIT}.")
+        heights.doubts.append(f"{name!r} names no unit and is read as feet, since {reason}. If not, use {SET_UNIT}.")
     elif absurd := int((raw_m >= ABSURD_M).sum()):
         heights.doubts.append(
             f"{name!r} makes {show_count(absurd, 'building')} {ABSURD_M:g} m tall or more, which is not believed. "
-            f"If it is in feet, use {_SET_UNIT}."
+            f"If it is in feet, use {SET_UNIT}."
         )
     if name in columns.heights and not settings.height_field:
         _weigh_rivals(heights, columns, settings)
@@ -123,16 +121,16 @@ def _weigh_rivals(heights: Heights, columns: Columns, settings: CitySettings) ->
     if rivals and heights.column == SHAPES:
         heights.doubts.append(
             f"Heights are measured on the shapes; {', '.join(rivals)} could also be the height, and a plain height "
-            f"column counts where it is clearly greater. To use one alone, name it with {_SET_FIELD}."
+            f"column counts where it is clearly greater. To use one alone, name it with {SET_FIELD}."
         )
     elif rivals:
         heights.doubts.append(
             f"Heights are from {heights.column!r}, but {', '.join(rivals)} could also be the height. "
-            f"Settle it with {_SET_FIELD}."
+            f"Settle it with {SET_FIELD}."
         )
     elif columns.heights[heights.column] == Likeness.HINTED:
         heights.doubts.append(
-            f"No column is plainly the height; {heights.column!r} is the likeliest. Settle it with {_SET_FIELD}."
+            f"No column is plainly the height; {heights.column!r} is the likeliest. Settle it with {SET_FIELD}."
         )
 
 
@@ -148,12 +146,12 @@ def _cautious_m(values_m: Floats, columns: Columns, settings: CitySettings) -> f
 
 def _ask(problem: str, columns: Columns, settings: CitySettings) -> AmbiguousError:
     choices = tuple(dict.fromkeys([*columns.heights, *columns.numeric()]))
-    one_height = f"give all buildings one height with {_SET_ASSUMED}"
+    one_height = f"give all buildings one height with {SET_ASSUMED}"
     if not choices and not settings.height_field:
         return AmbiguousError(f"{settings.file}: {problem}. Add a height column, or {one_height}.", "assumed_height_m")
     listed = ", ".join(choices[:40]) or "(none)"
     return AmbiguousError(
-        f"{settings.file}: {problem}. Choose the height field with {_SET_FIELD}, from: {listed}. Or {one_height}.",
+        f"{settings.file}: {problem}. Choose the height field with {SET_FIELD}, from: {listed}. Or {one_height}.",
         "height_field",
         choices,
     )

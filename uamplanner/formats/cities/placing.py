@@ -12,6 +12,7 @@ from uamplanner.city.frame import Frame
 from uamplanner.city.settings import CitySettings
 from uamplanner.formats.cities.footprints import repair
 from uamplanner.formats.cities.reference import Reference
+from uamplanner.formats.remedies import SET_CROP
 
 MAX_EXTENT_M = 200_000.0
 _NEAREST_STRAY_M = 10_000.0
@@ -56,8 +57,8 @@ def place(areas: Shapes, reference: Reference, settings: CitySettings) -> Placed
         warnings.append(f"Set aside: {show_count(strays, 'stray feature')} lying far from the rest.")
     if far.all() or not kept.any() or np.ptp(points[~far], axis=0).max() > MAX_EXTENT_M:
         raise AmbiguousError(
-            f"{settings.file}: it is over {MAX_EXTENT_M / 1000:.0f} km across. Choose an area with --crop, or "
-            'city.crop in the scenario. If it is in metres, set its CRS to "local".',
+            f"{settings.file}: it is over {MAX_EXTENT_M / 1000:.0f} km across. Choose an area with {SET_CROP}. "
+            'If it is in metres, set its CRS to "local".',
             "crop",
         )
     footprints = footprints[kept]

@@ -11,10 +11,9 @@ from uamplanner.city.settings import CitySettings
 from uamplanner.formats.cities.city_file import CityFile
 from uamplanner.formats.layers.coordinates import describe_crs, parse_crs, points_to_lon_lat
 from uamplanner.formats.layers.layer import LON_LAT
+from uamplanner.formats.remedies import SET_AXES, SET_CRS
 
 LOCAL = "local"
-_SET_CRS = "--crs, or city.crs in the scenario"
-_SET_AXES = "--swap-axes or --no-swap-axes, or city.swap_axes in the scenario"
 _LARGEST_BUILDING_DEG = 0.05  # kilometres on the Earth, and centimetres if read as metres
 _ANTARCTIC_DEG = -60
 _AREA_MARGIN_DEG = 3
@@ -60,9 +59,9 @@ def choose_reference(file: CityFile, areas: Shapes, settings: CitySettings) -> R
     try:
         in_degrees = not reference.is_local and parse_crs(reference.crs).is_geographic
     except InputError as error:
-        raise _ask(f"{error} Give it with {_SET_CRS}", settings) from error
+        raise _ask(f"{error} Give it with {SET_CRS}", settings) from error
     if degree_sized and not in_degrees and np.abs(centre).max() <= 180:
-        raise _ask(f"its coordinates look like degrees, not metres. Give its CRS with {_SET_CRS}", settings)
+        raise _ask(f"its coordinates look like degrees, not metres. Give its CRS with {SET_CRS}", settings)
     reference.swapped = bool(settings.swap_axes)
     if settings.swap_axes is None:
         reference.doubts += file.doubts
@@ -72,32 +71,32 @@ def choose_reference(file: CityFile, areas: Shapes, settings: CitySettings) -> R
     if settings.swap_axes is None and (other := _fit(Reference(reference.crs, True), centre)) > fit:
         reference.swapped, fit = True, other
         reference.doubts.append(
-            f"The coordinates fit only with latitude or northing first, and are read so. Settle it with {_SET_AXES}."
+            f"The coordinates fit only with latitude or northing first, and are read so. Settle it with {SET_AXES}."
         )
     if not fit or (in_degrees and not degree_sized):
         raise _ask(
             f"its coordinates do not fit {describe_crs(reference.crs)}. "
-            f'Give its CRS, or "local" if they are plain metres, with {_SET_CRS}',
+            f'Give its CRS, or "local" if they are plain metres, with {SET_CRS}',
             settings,
         )
     if fit == 1 and not in_degrees:
-        reference.doubts.append(f"The city lies outside the area of {describe_crs(reference.crs)}. Check {_SET_CRS}.")
+        reference.doubts.append(f"The city lies outside the area of {describe_crs(reference.crs)}. Check {SET_CRS}.")
     return reference
 
 
 def _assume(file: CityFile, centre: Floats, degree_sized: bool, settings: CitySettings) -> Reference:
     in_range = np.abs(centre).max() <= 180
     if in_range and degree_sized:
-        said = f"The file names no CRS, and is read as longitude and latitude. Settle it with {_SET_CRS}."
+        said = f"The file names no CRS, and is read as longitude and latitude. Settle it with {SET_CRS}."
         return Reference(LON_LAT, doubts=[] if file.usual_crs == LON_LAT else [said])
     if file.usual_crs == LOCAL:
         return Reference(
-            LOCAL, doubts=[f"The file names no CRS, and is read as plain metres. Settle it with {_SET_CRS}."]
+            LOCAL, doubts=[f"The file names no CRS, and is read as plain metres. Settle it with {SET_CRS}."]
         )
     problem = "could be degrees or metres" if in_range else "are not degrees"
     raise _ask(
         f"it names no CRS, and its coordinates {problem}. "
-        f'Give its CRS, or "local" if they are plain metres, with {_SET_CRS}',
+        f'Give its CRS, or "local" if they are plain metres, with {SET_CRS}',
         settings,
     )
 

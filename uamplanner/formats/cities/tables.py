@@ -12,6 +12,7 @@ from uamplanner.formats.cities.city_file import CityFile
 from uamplanner.formats.cities.column_names import labelled_unit
 from uamplanner.formats.cities.reference import LOCAL
 from uamplanner.formats.layers.layer import Layer
+from uamplanner.formats.remedies import SET_AXES
 from uamplanner.formats.table import Table, is_blank
 
 _WKT = re.compile(r"(?:SRID=(\d+);)?\s*((?:MULTI)?(?:POLYGON|POINT|LINESTRING)|GEOMETRYCOLLECTION)\b", re.IGNORECASE)
@@ -105,7 +106,7 @@ def _colliders(table: Table, headers: list[str]) -> CityFile:
         crs = f"+proj=aeqd +lat_0={origin['lat']} +lon_0={origin['lon']} +datum=WGS84"
     doubt = (
         "The file does not say which axis is north; posX is taken as north, as in Udacity's simulator. "
-        "If it is east, use --swap-axes, or city.swap_axes in the scenario."
+        f"If it is east, use {SET_AXES}."
     )
     layer = Layer(boxes, _other_columns(table, headers), crs)
     return CityFile(layer, up + np.abs(half_up), metric=True, usual_crs=LOCAL, doubts=(doubt,))

@@ -34,6 +34,7 @@ def read_demand(path: Path, scenario: Scenario) -> dict[tuple[str, str], float]:
         cells = [
             (row, origins[row], header, flights)
             for header in table.headers[1:]
+            if any(table.column(header))
             for row, flights in enumerate(table.numbers(header))
         ]
     demand: dict[tuple[str, str], float] = {}

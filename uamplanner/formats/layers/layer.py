@@ -9,6 +9,7 @@ import shapely
 
 from uamplanner.base.arrays import Shapes
 from uamplanner.base.errors import AmbiguousError
+from uamplanner.formats.remedies import SET_LAYER
 
 LON_LAT = "EPSG:4326"
 
@@ -53,7 +54,7 @@ def choose_layer(names: Sequence[str], likely: Sequence[str], wanted: str | None
         return choices[0]
     problem = f"it has no layer {wanted!r}" if wanted else "it has several layers"
     raise AmbiguousError(
-        f"{source}: {problem}. Choose one with --layer, or city.layer in the scenario: {', '.join(names)}.",
+        f"{source}: {problem}. Choose one with {SET_LAYER}: {', '.join(names)}.",
         "layer",
         tuple(names),
     )
