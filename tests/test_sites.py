@@ -100,6 +100,7 @@ def test_a_budget_trades_sites_for_detours_and_the_solution_is_saved(command, wr
     )
     assert (none.status, one.json["chosen"], (tmp_path / "0.uam.json").exists()) == (1, ["Big"], False)
     assert three.json["cost"] < one.json["cost"]
+    assert one.json["cost"] == pytest.approx(sum(flight["time_s"] for flight in one.json["flights"]), rel=0.01)
     (saved,) = plan(load_scenario(tmp_path / "1.uam.json")).flights
     assert (saved.path, saved.warnings) == (one.json["flights"][0]["path"], ())
     assert worst_gap_m(saved.path, [*ENDS, sites[0]]) <= 0

@@ -123,7 +123,12 @@ def test_a_series_asks_for_what_it_does_not_say():
 @pytest.mark.parametrize(
     ("text", "speed_mps", "from_deg", "remark"),
     [
-        ("METAR KJFK 121651Z 24015G25KT 10SM RMK PK WND 28045/15", 7.72, 240, "gusting to 25 kt. The mean"),
+        (
+            "METAR KJFK 121651Z 24015G25KT 10SM RMK PK WND 28045/15",
+            7.72,
+            240,
+            "gusting to 25 kt. The mean is used, as a steady wind. The gusts are past the vehicle's limit",
+        ),
         ("2024/05/01 10:00\nuuee 011000z 36007mps 320v040 cavok tempo 09015mps=", 7, 0, "from 320° to 040°"),
         ("09036KMH", 10, 90, "10 m above"),
         ("EGLL 011020Z AUTO VRB03KT 9999", 1.54, 270, "keeps its own"),

@@ -41,6 +41,7 @@ def test_the_dialog_previews_asks_and_crops(new_window, town):
     app.answering(fill_in)
     app.open(path)
     assert "Missing heights: 1" in seen[0]
+    assert ("“If missing”" in seen[0], "--" in seen[0]) == (True, False)
     assert "eaves (ft)" in seen[1]
     assert "Buildings: 4" in seen[2]
     assert (app.scenario.city.height_unit, len(app.planning.situation.city)) == ("ft", 4)

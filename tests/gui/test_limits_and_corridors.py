@@ -26,7 +26,7 @@ def test_a_zone_becomes_a_permit_area_then_a_quiet_one(app):
     app.select("flights", 0)
     tick(app, "max_permits")
     app.type("max_permits", 0)
-    assert notes(app).startswith("Permit 1 would save")
+    assert notes(app).startswith("Allowing 1 permit would save")
     app.select("areas", 0)
     app.choose("kind", "Avoid if possible")
     app.type("weight", 5)

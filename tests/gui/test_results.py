@@ -127,3 +127,19 @@ def test_names_stay_plain_text(app):
     app.type("name", AWKWARD * 3)
     app.settle()
     assert "&lt;b&gt;R&amp;D" in table.item(0, 0).toolTip()
+
+
+def test_an_opened_scenario_shows_its_whole_route_clear_of_the_legend(new_window, write_scenario):
+    app = new_window().open(write_scenario([(shapely.box(290, -900, 310, 700), 200)]))
+    pixels = app.settle().view.camera.project(app.flights[0].trajectory.points)
+    assert ((pixels > 0) & (pixels < app.view.camera.size_px)).all()
+    assert not ((pixels[:, 0] < 110) & (pixels[:, 1] > app.view.height() - 45)).any()
+
+
+def test_an_edit_does_not_bring_back_the_tab_of_what_is_selected(new_window, write_scenario):
+    app = new_window().open(write_scenario([], wind_changes=[{"at_s": 5, "speed_mps": 3, "from_deg": 0}]))
+    app.select("wind_changes", 0)
+    panel = app.tab("Landing sites")
+    app.press("Propose candidates")
+    assert app.settle().scenario.landing_sites
+    assert app.window.tabs.currentWidget() is panel

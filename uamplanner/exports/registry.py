@@ -9,7 +9,7 @@ from uamplanner.base.files import write_atomically
 from uamplanner.city.city import City
 from uamplanner.exports.bluesky import scenario_file
 from uamplanner.exports.corridors import corridors_geojson, corridors_graphml
-from uamplanner.exports.exported import Exported
+from uamplanner.exports.exported import Exported, finished_flights
 from uamplanner.exports.geojson import geojson_file
 from uamplanner.exports.graphml import graphml_file
 from uamplanner.exports.kml import kml_file
@@ -73,4 +73,5 @@ def export(result: PlanResult, path: Path) -> tuple[str, ...]:
         chosen = CORRIDOR_FORMATS.get(path.suffix.lower(), chosen)
     content, notes = chosen.write(result)
     write_atomically(path, content)
-    return notes
+    held = finished_flights(result)[:1] if chosen in MISSION_FORMATS.values() else result.flights
+    return *(f"Check {flight.name!r}. {' '.join(flight.warnings)}" for flight in held if flight.warnings), *notes

@@ -18,7 +18,8 @@ def csv_file(result: PlanResult) -> Exported:
             heights_m = way.points[:, 2] - city.ground.elevation_m(way.points)
             figures = np.column_stack([heights_m, way.times_s, way.distances_m, way.energies_wh]).round(3)
             rows += [
-                (flight.name, *cells, f"metres {city.ground.reference}", flight.status)
+                (flight.name, *cells, f"metres {city.ground.reference}", flight.status, " ".join(flight.warnings))
                 for cells in np.hstack([np.round(flight.path, DECIMALS), figures]).tolist()
             ]
-    return Exported(csv_text(("flight", *headers, "z_reference", "status"), rows).encode(), unfinished_notes(result))
+    text = csv_text(("flight", *headers, "z_reference", "status", "warnings"), rows)
+    return Exported(text.encode(), unfinished_notes(result))

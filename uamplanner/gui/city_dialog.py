@@ -15,7 +15,7 @@ from uamplanner.formats.cities.load import Survey, survey
 from uamplanner.formats.cities.report import city_rows
 from uamplanner.formats.remedies import naming_controls
 from uamplanner.gui.city_preview import CropPlan, paint_histogram
-from uamplanner.gui.fields import ComboBox, Context, Number
+from uamplanner.gui.fields import ComboBox, Context, Number, SpinBox
 from uamplanner.gui.lane import Lane
 from uamplanner.gui.widgets import Canvas, button, choose_file, column, label, row, tell_crash
 from uamplanner.gui.workbench import Workbench
@@ -133,6 +133,8 @@ class CityDialog(QDialog):
 
     def _show(self, opened: Opened) -> None:
         self.opened = opened
+        if opened.report.assumed_height_m and (box := self.assumed.findChild(SpinBox)):
+            box.display(opened.report.assumed_height_m)
         if not self.settings.crop:
             self.plan.show_city(opened.city)
         self.facts.setText(

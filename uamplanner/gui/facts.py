@@ -2,13 +2,18 @@
 
 from typing import NamedTuple
 
+import numpy as np
+
 from uamplanner.base.units import METRE, show_duration
 from uamplanner.flight.vehicle import presets
 from uamplanner.formats.cities.report import city_rows
 from uamplanner.formats.remedies import naming_controls
+from uamplanner.gui.forms import FORMS
 from uamplanner.gui.workbench import Workbench
 from uamplanner.planner.summary import FLIGHT_HEADERS, flight_cells, flight_notes, permit_notes
 from uamplanner.scenario.items import BUILDING, Item
+
+_SAMPLES_A_LEG = 50  # a leg may cross a valley
 
 
 class Facts(NamedTuple):
@@ -33,10 +38,11 @@ def facts_of(item: Item, bench: Workbench) -> Facts:
             return Facts(tuple((name.capitalize(), f"{count:,}") for name, count in counts.items()))
         case Item("vehicle"):
             preset = presets()[scenario.vehicle.preset]
+            assumed = ", ".join(field.title.lower() for field in FORMS["vehicle"].fields if field.key in preset.assumed)
             return Facts(
                 (
                     ("Modelled on", preset.modelled_on),
-                    ("Assumed", f"{len(preset.assumed)} of these values; check them against your aircraft"),
+                    ("Assumed", f"{assumed.capitalize()}. Check them against your aircraft."),
                 )
             )
         case Item("skyports", int(row)):
@@ -50,9 +56,12 @@ def facts_of(item: Item, bench: Workbench) -> Facts:
                 1 : None if flight.route else 2
             ]
             if route := flight.route:
-                tight = f" ({route.tight_corners} tight)" if route.tight_corners else ""
-                rows.append(("Highest", f"{height.show(route.trajectory.points[:, 2].max())} {city.ground.reference}"))
-                rows.append(("Turns", f"{route.trajectory.turn_count}{tight}"))
+                corners = route.trajectory.points
+                points = np.linspace(corners[:-1], corners[1:], _SAMPLES_A_LEG).reshape(-1, 3)
+                highest_m = (points[:, 2] - city.ground.elevation_m(points)).max()
+                rows.append(("Highest", f"{height.show(highest_m)} above the ground"))
+                rows.append(("Turns", f"{route.trajectory.turn_count}"))
+                rows += [("Tight corners", f"{route.tight_corners}")] if route.tight_corners else []
                 rows.append(("Unsmoothed", f"{METRE.show(route.raw.length_m)}, {show_duration(route.raw.time_s)}"))
             rows += [("Permits", permits)] if (permits := permit_notes(flight)) else []
             return Facts(tuple(rows), flight_notes(flight))

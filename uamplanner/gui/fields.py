@@ -6,10 +6,11 @@ from dataclasses import KW_ONLY, dataclass
 from typing import Any, Literal
 
 from PySide6.QtCore import QLocale, QSignalBlocker, Qt
-from PySide6.QtGui import QWheelEvent
+from PySide6.QtGui import QValidator, QWheelEvent
 from PySide6.QtWidgets import QCheckBox, QComboBox, QDoubleSpinBox, QLineEdit, QWidget
 
 from uamplanner.base.units import METRE, Unit, Units
+from uamplanner.gui.typed_numbers import typed_value
 from uamplanner.gui.widgets import column, row
 from uamplanner.scenario.scenario import Scenario
 
@@ -40,27 +41,43 @@ class Field(ABC):
 class SpinBox(QDoubleSpinBox):
     def __init__(self, unit: Unit, low: float, high: float, step: float = 1, decimals: int = 0) -> None:
         super().__init__()
-        self._size = unit.size
+        self._unit = unit
         self.setDecimals(decimals)
         self.setRange(low / unit.size, high / unit.size)
         self.setSingleStep(step)
         self.setSuffix(unit.symbol if unit.symbol in ("", "°", "%") else f" {unit.symbol}")
         self.setKeyboardTracking(False)
-        self.setCorrectionMode(QDoubleSpinBox.CorrectionMode.CorrectToNearestValue)
         self.setFocusPolicy(Qt.FocusPolicy.StrongFocus)
         self.setMinimumWidth(96)
 
     @property
     def stored(self) -> float:
-        return self.value() * self._size
+        return self.value() * self._unit.size
 
     def display(self, stored: float) -> None:
         """Show a value without entering it. One from a file may lie outside the usual range."""
-        value = stored / self._size
+        value = stored / self._unit.size
         if round(value, self.decimals()) != self.value():
             with QSignalBlocker(self):
                 self.setRange(min(self.minimum(), value), max(self.maximum(), value))
                 self.setValue(value)
+
+    def validate(self, text: str, position: int) -> tuple[QValidator.State, str, int]:
+        """Take every key: Qt's own check drops those that do not fit, which turns "12,5" into 125."""
+        state = QValidator.State.Intermediate if self._typed(text) is None else QValidator.State.Acceptable
+        return state, text, position
+
+    def fixup(self, text: str) -> str:
+        return text
+
+    def valueFromText(self, text: str) -> float:
+        typed = self._typed(text)
+        return (
+            self.value() if typed is None else min(max(round(typed, self.decimals()), self.minimum()), self.maximum())
+        )
+
+    def _typed(self, text: str) -> float | None:
+        return typed_value(text.removesuffix(self.suffix()), self._unit, self.locale().groupSeparator())
 
     def textFromValue(self, value: float) -> str:
         text, point = super().textFromValue(value), QLocale().decimalPoint()

@@ -15,7 +15,7 @@ from uamplanner.gui.cities import Cities
 from uamplanner.gui.recovery import Autosave, Draft
 from uamplanner.gui.widgets import ask, choose_file, file_stem, tell
 from uamplanner.gui.workbench import Workbench
-from uamplanner.planner.opening import Opened, is_sample, open_scenario, with_sample_city_copied
+from uamplanner.planner.opening import Opened, is_sample, open_scenario, sample_title, with_sample_city_copied
 from uamplanner.planner.planner import CITY_CHANGED
 from uamplanner.scenario.items import Item
 from uamplanner.scenario.scenario import Scenario
@@ -35,12 +35,14 @@ class Files(QObject):
         self.autosave = Autosave(bench.document)
         self.cities = Cities(bench, window, partial(self._show, path=None))
         self._saves = 0
+        self._sample = ""  # its title, while a sample is open
 
     @property
     def title(self) -> str:
         if path := self._document.path:
             return path.name.removesuffix(SUFFIX)
-        return self._bench.planning.situation.city.name if self._bench.planning.situation else ""
+        situation = self._bench.planning.situation
+        return self._sample or (situation.city.name if situation else "")
 
     @property
     def recent(self) -> list[Path]:
@@ -69,7 +71,7 @@ class Files(QObject):
     def open(self, path: Path) -> None:
         path = path.resolve()
         if is_scenario(path):
-            self._open_scenario(partial(load_scenario, path), None if is_sample(path) else path)
+            self._open_scenario(partial(load_scenario, path), path)
         else:
             self.cities.open(path)
 
@@ -129,6 +131,7 @@ class Files(QObject):
         saves = self._saves
         if not self.may_discard() or (saves != self._saves and path == self._document.path):
             return  # in the second case, what was read has just been saved over
+        self._sample, path = (sample_title(path), None) if path and is_sample(path) else ("", path)
         self._bench.planning.adopt(opened.planner, opened.scenario, opened.city, opened.report)
         self._document.replace(opened.scenario, path, Item("city" if opened.report.warnings else "airspace"))
         if unsaved:

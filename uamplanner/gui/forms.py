@@ -142,9 +142,9 @@ _WIND_CHANGE = (
 )
 _REACH = Number("reach_m", "Reach", "An aircraft this near can land here in an emergency.", 0, 50_000, step=50)
 CAPACITY = Number("capacity", "Capacity", "The most aircraft that a corridor takes one way. Untick for no limit.",
-                  1, 1e6, Unit("a corridor"), 1, 0, if_ticked=10)
+                  1, 1e6, _PLAIN, 1, 0, if_ticked=10)
 MAX_PATHS = Number("max_paths", "Paths", "Over how many paths the aircraft of one flight may be split.", 1, 8,
-                   Unit("path(s)"), 1, 0)
+                   _PLAIN, 1, 0)
 _SITE = (
     _NAME,
     _POSITION,

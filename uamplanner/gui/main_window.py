@@ -1,5 +1,6 @@
 """The main window, which only puts the parts together."""
 
+from dataclasses import replace
 from pathlib import Path
 from typing import cast
 
@@ -28,6 +29,7 @@ from uamplanner.gui.status import Banner, StatusBar
 from uamplanner.gui.tools import FlightTool, Tool
 from uamplanner.gui.widgets import ask, column, tell_crash
 from uamplanner.gui.workbench import Workbench
+from uamplanner.scenario.items import Item
 from uamplanner.scene.camera import MapCamera
 
 PANELS: tuple[type[Panel], ...] = (FlightsPanel, ProfilePanel, ComparePanel, OnlinePanel, SitesPanel, CorridorsPanel)
@@ -50,6 +52,8 @@ class MainWindow(QMainWindow):
         self.setStatusBar(self.status)
         self.menus = Menus(self)
         self._showing_crash = False
+        self._selection: Item | None = None
+        self._opening_view: MapCamera | None = None  # until the first routes arrive
         self._first_layout = self.saveState()
         if isinstance(layout := QSettings().value("window/layout"), QByteArray):
             self.restoreState(layout)
@@ -59,6 +63,7 @@ class MainWindow(QMainWindow):
         self.editor.tool_changed.connect(lambda: self.show_panel(self.editor.tool.panel))
         self.bench.document.selected.connect(self._show_selection)
         self.bench.clock.changed.connect(self._follow_aircraft)
+        self.bench.planning.updated.connect(self._fit_first_routes)
         self.properties.city_settings_wanted.connect(self.files.cities.reconsider)
         cast(CorridorsPanel, self.panels["Corridors"]).export_wanted.connect(self.exporter.export_corridors)
         self.files.opened.connect(self._show_opened)
@@ -141,7 +146,8 @@ class MainWindow(QMainWindow):
             self.tabs.setCurrentWidget(self.panels[title])
 
     def _show_selection(self) -> None:
-        if (item := self.bench.document.selection) and item.kind in FORMS:
+        before, self._selection = self._selection, self.bench.document.selection
+        if (item := self._selection) and item != before and item.kind in FORMS:
             self.show_panel(FORMS[item.kind].panel)
 
     def _follow_aircraft(self) -> None:
@@ -158,8 +164,19 @@ class MainWindow(QMainWindow):
         self.editor.draw()
         self.view.camera = MapCamera(self.view.camera.size_px)
         self.view.fit(whole_city=not has_flights)
+        self._opening_view = self.view.camera if has_flights else None
         self.view.setFocus()
         self._show_title()
+        corridors = self.bench.document.scenario.corridors
+        self.show_panel("Corridors" if corridors.demand and not corridors.lanes else "")
+
+    def _fit_first_routes(self) -> None:
+        """They may stray beyond their skyports. A view that the user has moved meanwhile stays."""
+        if self._opening_view and self.bench.planning.result:
+            opening, self._opening_view = self._opening_view, None
+            if replace(opening, size_px=self.view.camera.size_px) == self.view.camera:
+                self.editor.draw()
+                self.view.fit()
 
     def _show_title(self) -> None:
         name = self.files.title.replace("[*]", "[*][*]")

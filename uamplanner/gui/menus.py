@@ -12,12 +12,14 @@ from PySide6.QtWidgets import QMenu, QMessageBox, QToolBar, QToolButton
 
 from uamplanner.base.bundled import SAMPLE_CITIES
 from uamplanner.formats.scenario_file import SUFFIX
+from uamplanner.gui.guide import Guide
 from uamplanner.gui.importing.importer import Importer
 from uamplanner.gui.layers_menu import LayersMenu
 from uamplanner.gui.preferences import OPTIONS
 from uamplanner.gui.theme import icon
 from uamplanner.gui.tools import TOOLS
 from uamplanner.gui.widgets import offer, tell
+from uamplanner.planner.opening import sample_title
 
 if TYPE_CHECKING:
     from uamplanner.gui.main_window import MainWindow
@@ -89,8 +91,7 @@ class Menus:
         self.recent.aboutToShow.connect(self._list_recent)
         samples = menu.addMenu("Open sa&mple")
         for path in sorted(SAMPLE_CITIES.glob(f"*{SUFFIX}")):
-            name = path.name.removesuffix(SUFFIX).replace("-", " ").capitalize()
-            self._add(samples, name, partial(files.open, path), always=True)
+            self._add(samples, sample_title(path), partial(files.open, path), always=True)
         menu.addSeparator()
         imports = menu.addMenu("&Import")
         Importer(self._window.bench, self._window).fill_menu(imports)
@@ -185,7 +186,8 @@ class Menus:
 
     def _fill_help(self, menu: QMenu) -> None:
         inform = partial(tell, self._window, icon=QMessageBox.Icon.Information)
-        self._add(menu, "&Mouse and keys", partial(inform, "Mouse and keys", _MOUSE_HELP), "F1", always=True)
+        self._add(menu, "&Guide", lambda: Guide(self._window).show(), "F1", "book-open-outline", always=True)
+        self._add(menu, "&Mouse and keys", partial(inform, "Mouse and keys", _MOUSE_HELP), always=True)
         self._add(menu, "&About", lambda: inform("About", _ABOUT.format(version("uamplanner"))), always=True)
 
     def _fill_toolbar(self, toolbar: QToolBar) -> None:

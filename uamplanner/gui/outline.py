@@ -48,7 +48,8 @@ class Outline(QTreeWidget):
                 listed.append((Item(kind), f"{form.group} ({len(entries)})", None))
                 for row, entry in enumerate(entries):
                     colour = self._bench.layers.palette.route(row) if kind == "flights" else None
-                    listed.append((Item(kind, row), getattr(entry, "name", f"{form.title} {row + 1}"), colour))
+                    noun = "Gust" if kind == "wind_changes" and entry.centre else form.title
+                    listed.append((Item(kind, row), getattr(entry, "name", f"{noun} {row + 1}"), colour))
         return listed
 
     def _fill(self, listed: list[tuple[Item, str, str | None]]) -> None:

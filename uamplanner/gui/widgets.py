@@ -39,6 +39,8 @@ def button(text: str, action: Callable[[], object], tip: str = "") -> QPushButto
     made = QPushButton(text)
     made.setToolTip(tip)
     made.setAutoDefault(False)
+    # If the action disabled a button that had the focus, a field would get it, and the map's keys would type there.
+    made.clicked.connect(lambda: made.clearFocus() if made.underMouse() else None)
     made.clicked.connect(lambda: action())
     return made
 

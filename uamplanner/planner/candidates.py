@@ -68,4 +68,5 @@ def _has_clear_column(situation: Situation, pad: Floats, radius_m: float) -> boo
     city, limits = situation.city, situation.scenario.airspace
     near = city.index.query(shapely.Point(pad[:2]), "dwithin", distance=max(limits.clearance_horizontal_m, radius_m))
     below_ceiling = city.height_of(pad) + limits.clearance_vertical_m <= (limits.ceiling_m or math.inf)
-    return below_ceiling and (city.tops_m[near] <= pad[2]).all() and lowest_zone_over(situation.zones, pad) is None
+    zones = *situation.zones, *situation.beyond_crop
+    return below_ceiling and (city.tops_m[near] <= pad[2]).all() and lowest_zone_over(zones, pad) is None

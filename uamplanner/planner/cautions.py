@@ -4,13 +4,14 @@ import numpy as np
 import shapely
 
 from uamplanner.base.units import show_count
-from uamplanner.flight.vehicle import Vehicle
+from uamplanner.planner.coverage import out_of_reach, stretch_of
 from uamplanner.planner.situation import Situation
-from uamplanner.routing.trajectory import Trajectory
+from uamplanner.routing.trajectory import Trajectory, path_length_m
+from uamplanner.scenario.scenario import Flight
 
 
-def cautions(situation: Situation, vehicle: Vehicle, trajectory: Trajectory) -> tuple[str, ...]:
-    city, found = situation.city, []
+def cautions(situation: Situation, flight: Flight, trajectory: Trajectory) -> tuple[str, ...]:
+    city, vehicle, found = situation.city, situation.vehicle(flight), []
     if trajectory.energy_wh > vehicle.usable_wh * (1 + 1e-9):
         found.append(
             f"It needs {trajectory.energy_wh:,.0f} Wh, and the battery gives {vehicle.usable_wh:,.0f} Wh "
@@ -24,8 +25,10 @@ def cautions(situation: Situation, vehicle: Vehicle, trajectory: Trajectory) -> 
             found.append(f"It passes over {show_count(count, 'building')} whose height is assumed, not known.")
     if city.ground.known is not None and not shapely.covers(city.ground.known, legs).all():
         found.append("It leaves the area that the terrain file covers, and the ground there is a guess.")
-    if crop := situation.scenario.city.crop:
-        positions = city.frame.to_positions(places)
-        if (positions < crop[:2]).any() or (positions > crop[2:]).any():
-            found.append("It leaves the area to which the city was cropped; the buildings out there are not known.")
+    if situation.has_landing_plan:
+        gaps = (stretch_of(places, stretch) for stretch in out_of_reach(trajectory.points, situation.cover))
+        if (length_m := sum(map(path_length_m, gaps))) >= 0.5:
+            found.append(f"For {length_m:,.0f} m it is out of reach of a place to land.")
+    if situation.uses_corridors and not flight.follow_corridors:
+        found.append("It flies freely while others follow the corridors, so it may meet one head on.")
     return tuple(found)

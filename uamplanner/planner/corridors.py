@@ -104,9 +104,10 @@ def design_corridors(
     by_node = {(names.index(a), names.index(b)): flights for (a, b), flights in demand.items()}
     for a, b in by_node:
         if not nx.has_path(network, a, b):
-            raise InputError(
-                f"Wind, zones or the landing sites' reach close every corridor from {names[a]} to {names[b]}."
-            )
+            cause = "Wind or zones close them."
+            if scenario.landing.within_reach:
+                cause = 'Install more landing sites, or untick "Route within reach" in their tab.'
+            raise InputError(f"No corridors lead from {names[a]} to {names[b]}. {cause}")
     design = orient(network, by_node, time_limit_s, empty_returns=settings.empty_returns, progress=progress)
 
     def name_of(*ends: int) -> str:

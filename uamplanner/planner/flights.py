@@ -43,7 +43,7 @@ def plan_flight(situation: Situation, routers: Routers, flight: Flight, progress
         vehicle,
         route,
         least_clearance_m=cruise_clearance_m(router.space, route.trajectory),
-        warnings=(*cautions(situation, vehicle, route.trajectory), *warnings),
+        warnings=(*cautions(situation, flight, route.trajectory), *warnings),
         other_routes=tuple(assigned[1:]),
         permits=situation.permits_for(route.trajectory.points),
     )

@@ -68,7 +68,9 @@ def _flown(planned: PlanResult, flight: FlightResult, aircraft: Aircraft | None)
     flown = aircraft.flown
     clearance_m = cruise_clearance_m(planned.map, flown, landed=aircraft.landed)
     situation = Situation(planned.scenario, planned.city)
-    warnings, permits = cautions(situation, flight.vehicle, flown), situation.permits_for(flown.points)
+    warnings, permits = cautions(situation, flight.flight, flown), situation.permits_for(flown.points)
+    if flight.flight.follow_corridors and (left := next((each for each in aircraft.replans if each.switched), None)):
+        warnings += (f"It had to leave the corridors {left.at_s:.0f} s after take-off, and may meet another head on.",)
     return FlownFlight(
         *known,
         aircraft.failure,

@@ -46,6 +46,10 @@ def is_sample(path: Path) -> bool:
     return path.resolve().is_relative_to(SAMPLE_CITIES)
 
 
+def sample_title(path: Path) -> str:
+    return path.name.partition(".")[0].replace("-", " ").capitalize()
+
+
 def with_sample_city_copied(scenario: Scenario, folder: Path) -> Scenario:
     """A saved scenario must not depend on where, or whether, the program is installed."""
     source = Path(scenario.city.file)

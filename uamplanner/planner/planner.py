@@ -77,7 +77,9 @@ class Planner:
         situation = Situation(scenario, city)
         conditions = situation.at_take_off if to_fly else situation.forecast
         routers = self.routers(situation, conditions, progress)
-        space, shared = routers.space, (conditions, scenario.corridors.lanes, situation.authorities)
+        cover = situation.has_landing_plan and situation.cover
+        space = routers.space
+        shared = conditions, scenario.corridors.lanes, situation.authorities, situation.uses_corridors, cover
         known = self._flights[conditions != situation.forecast].get((space, shared), dict)
 
         def key(flight: Flight) -> Hashable:

@@ -118,6 +118,11 @@ class BudgetProblem:
         self._demands = [
             Demand(used.index(f.origin), used.index(f.destination), f.demand, f.name) for f in free.flights
         ]
+        columns = [np.array([end.point, self.corridors.nodes[node]["point"]]) for node, end in enumerate(ends)]
+        self._up_and_down_cost = sum(
+            each.amount * (path_cost(model, columns[each.source]) + path_cost(model, columns[each.target][::-1]))
+            for each in self._demands
+        )
 
     def solve(self, budget: int, progress: Progress, time_limit_s: float = 60) -> SiteSolution:
         problem = self._network, self._demands, len(self._scenario.landing_sites)
@@ -145,7 +150,8 @@ class BudgetProblem:
             flights.append(flight.changed(assigned_routes=assigned, follow_corridors=False))
         applied = _installed(self._scenario, map(int, choice.chosen))
         applied = applied.changed(flights=flights, landing=applied.landing.changed(within_reach=True))
-        return SiteSolution(applied, None, choice.cost, choice.gap, budget, self._objective)
+        cost = choice.cost + self._up_and_down_cost
+        return SiteSolution(applied, None, cost, choice.gap * choice.cost / cost, budget, self._objective)
 
 
 def plan_with_sites(
@@ -184,7 +190,8 @@ def describe_solution(solution: SiteSolution) -> str:
         else f"cost {solution.cost:g}"
     )
     proof = f"at most {solution.gap:.1%} above the best" if solution.gap and solution.gap > 1e-6 else "proven best"
-    text = f"{show_count(len(solution.chosen), 'site')}, {cost}, {proof}."
+    among = " among routes that keep to a network of corridors" if solution.objective else ""
+    text = f"{show_count(len(solution.chosen), 'site')}, {cost}, {proof}{among}."
     for (_, _, before), (name, _, after) in pairwise(solution.steps):
         text += (
             f" Strong fixing ruled out {show_count(before - after, 'candidate')}." if "strong" in name.lower() else ""

@@ -8,11 +8,13 @@ from collections.abc import Callable, Iterable, Iterator
 from dataclasses import dataclass, replace
 
 import numpy as np
+import shapely
 
 from uamplanner.airspace.lattice import covering_bounds
 from uamplanner.base.arrays import Floats
 from uamplanner.base.errors import InputError
 from uamplanner.city.city import Bounds, City
+from uamplanner.city.crop import beyond, inside_crop
 from uamplanner.city.zone import Volume, Zone
 from uamplanner.flight.vehicle import Vehicle
 from uamplanner.routing.costs import Conditions
@@ -129,7 +131,20 @@ class Situation:
 
     @property
     def lasting_zones(self) -> tuple[Volume, ...]:
-        return self._zones_where(lambda zone: not zone.is_timed)
+        return *self._zones_where(lambda zone: not zone.is_timed), *self.beyond_crop
+
+    @functools.cached_property
+    def beyond_crop(self) -> tuple[Volume, ...]:
+        return beyond(self.crop, self.scenario.airspace.clearance_horizontal_m, self.map_bounds) if self.crop else ()
+
+    @functools.cached_property
+    def crop(self) -> shapely.Polygon | None:
+        crop = self.scenario.city.crop
+        return crop and inside_crop(crop, self.city.frame, self.map_bounds)
+
+    @property
+    def uses_corridors(self) -> bool:
+        return any(flight.follow_corridors for flight in self.scenario.flights)
 
     @property
     def at_take_off(self) -> Conditions:

@@ -34,10 +34,11 @@ def flight_notes(flight: FlightResult) -> str:
 def permit_notes(flight: FlightResult) -> str:
     """The permits that a route needs, and what each further one would save."""
     notes = [f"Needs a permit from {', '.join(flight.permits)}."] if flight.permits else []
-    cost = flight.route.cost if flight.route else 0.0
+    cost, further = flight.route.cost if flight.route else 0.0, ""
     for permits, lower in flight.route.with_more_permits if flight.route else ():
         saving = f"{show_cost(cost - lower, flight.flight.objective)}" if lower < cost else "nothing"
-        notes.append(f"Permit {permits} would save {saving}.")
+        notes.append(f"Allowing {show_count(permits, 'permit')} would save {saving}{further * (lower < cost)}.")
+        further = " more" if lower < cost else further
         cost = min(cost, lower)
     return " ".join(notes)
 

@@ -9,6 +9,7 @@ import shapely
 from uamplanner.airspace.airspace import Airspace, lowest_zone_over
 from uamplanner.airspace.one_layer import OneLayer
 from uamplanner.base.arrays import Floats
+from uamplanner.city.crop import BEYOND_THE_CROP
 from uamplanner.graph.dijkstra import Terminals
 from uamplanner.graph.search import ArcCosts, Search
 from uamplanner.routing.access import Access
@@ -88,6 +89,8 @@ def _fault_at(router: Router, end: End) -> str | None:
             return (
                 f"{end.label} stands so low that the one layer is above the ceiling there. Raise or remove the ceiling."
             )
+        if zone is not None and zone.name == BEYOND_THE_CROP:
+            return f"{end.label} is at the edge of the crop, or beyond it. Move the skyport, or widen the crop."
         if zone is not None and zone.floor_m <= lowest_gate_m:
             return f"{end.label} is in or under zone {zone.name}. Move the skyport, or change the zone."
         if reason := None if len(links.nodes) else _column_fault(airspace, end):

@@ -71,7 +71,8 @@ def add_flight(scenario: Scenario, origin: str, destination: str) -> tuple[Scena
     stem = f"{origin[:90]}-{destination[:90]}"
     names = itertools.chain([stem], (f"{stem} {number}" for number in itertools.count(2)))
     values = {"name": _first_unused(scenario, "flights", names), "from": origin, "to": destination}
-    return add(scenario, "flights", Flight.model_validate(values))
+    follows = any(flight.follow_corridors for flight in scenario.flights)
+    return add(scenario, "flights", Flight.model_validate({**values, "follow_corridors": follows}))
 
 
 def new_name(scenario: Scenario, kind: str, stem: str) -> str:

@@ -111,11 +111,16 @@ def assumptions(result: PlanResult, flight: FlightResult, units: Units) -> list[
     band = f"Floor {height(limits.floor_m)} {ceiling}, above the ground"
     walls, roofs = METRE.show(limits.clearance_horizontal_m), height(limits.clearance_vertical_m)
     buildings = f"{len(city):,} buildings, {city.height_assumed.sum():,} of them with an assumed height"
+    method = f"{METHODS[limits.method]} at a spacing of {limits.spacing_m:g} m, smoothed."
+    if flight.route and flight.route.is_fixed:
+        method = (
+            "Along the one-way corridors." if flight.flight.follow_corridors else "The route chosen with the sites."
+        )
     return [
         ("Vehicle", f"{presets()[scenario.vehicle.preset].title}: {', '.join(performance)}. Powers are estimates."),
         ("Wind", f"{forecast}. Local patches: {len(wind.patches)}. {changes}"),
         ("Airspace", f"{band}. Clearance {walls} from walls and {roofs} over roofs. Zones: {len(scenario.zones)}."),
-        ("Method", f"{METHODS[limits.method]} at a spacing of {limits.spacing_m:g} m, smoothed."),
+        ("Method", method),
         ("City", f"{buildings}. {city.credit}"),
         ("Warnings", naming_controls(" ".join(result.warnings)) or "None."),
     ]

@@ -29,8 +29,13 @@ def marker_pixels(drawing: Drawing, camera: MapCamera) -> list[tuple[Marker, QPo
 
 
 def paint_markers(painter: QPainter, drawing: Drawing, camera: MapCamera, taken: list[QRectF]) -> None:
-    """`taken` are the places where no label may go."""
-    placed, palette = marker_pixels(drawing, camera), drawing.layers.palette
+    """`taken` are the places where no label may go, and which hide the lesser markers."""
+    palette = drawing.layers.palette
+    placed = [
+        (marker, centre)
+        for marker, centre in marker_pixels(drawing, camera)
+        if marker.symbol not in ("candidate", "site") or not any(box.contains(centre) for box in taken)
+    ]
     for marker, centre in placed:
         _paint_symbol(painter, marker, centre, palette, camera)
     if not drawing.layers.labels:

@@ -73,7 +73,7 @@ def fitted_beside_legend(camera: MapCamera, drawing: Drawing, points: Floats, fi
 
 def _lay_out_legend(drawing: Drawing, camera: MapCamera) -> tuple[list[Key], QRectF]:
     keys = sorted(drawing.legend, key=lambda key: key.style != "route")
-    room = max(min(_MOST_KEYS, int(0.55 * camera.size_px[1] / _KEY_HEIGHT_PX)), 2)
+    room = max(min(_MOST_KEYS, int(0.45 * camera.size_px[1] / _KEY_HEIGHT_PX)), 2)
     if len(keys) > room:
         keys = [*keys[: room - 1], keys[0]._replace(text=f"and {len(keys) - room + 1} more", colour="")]
     width_px = min(max(QFontMetricsF(font(12)).horizontalAdvance(key.text) for key in keys), _KEY_TEXT_PX) + 52

@@ -34,7 +34,7 @@ def draw_plan(result: PlanResult, layers: Layers) -> Drawing:
     if situation.has_landing_plan or not result.findings.solved:
         draw_site_reach(drawing, situation)
         draw_out_of_reach(drawing, result, situation.cover)
-    draw_lanes(drawing, situation)
+    draw_lanes(drawing, situation, behind_routes=not result.findings.about_corridors)
     if not result.findings.about_corridors:
         draw_routes(drawing, result, Item("flights", 0) if len(result.flights) == 1 else None)
     return drawing

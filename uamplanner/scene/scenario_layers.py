@@ -42,6 +42,10 @@ def draw_scenario(
                 Marker(place.point, "site", palette.site, site.name, item, selected=item == selection)
             )
     _draw_amendments(drawing, situation, selection)
+    if situation.crop:
+        edge = city.ground.raised(shapely.get_coordinates(situation.crop.segmentize(situation.crop.length / 80)))
+        drawing.lines.append(Line(edge, palette.danger, "dashed", 1.6))
+        drawing.add_key(Key("Edge of the crop", palette.danger, "dashed"))
     if layers.zones:
         _draw_zones(drawing, situation, selection, time_s)
     return drawing
@@ -142,7 +146,9 @@ def draw_wind(
         else:
             drawing.lines.append(Line(corners, colour, "dashed", 1.3))
         centre = np.array([*square[:2], z_m])
-        drawing.markers.append(Marker(centre, "wind", colour, label, item, selected=item == selection))
+        drawing.markers.append(
+            Marker(centre, "wind", colour, label if blowing else f"{label}, not now", item, selected=item == selection)
+        )
         if item == selection:
             draw_handles(drawing, corners[:-1], item)
 

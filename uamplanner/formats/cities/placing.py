@@ -35,7 +35,7 @@ def place(areas: Shapes, reference: Reference, settings: CitySettings) -> Placed
         rows = rows[_touching(shapes, settings)]
         warnings.append(
             f"Cropped to {len(rows):,} of {show_count(len(areas), 'building')}. Nothing is known outside the crop, "
-            "so keep flights inside it."
+            "so flights stay inside it."
         )
     positions, owners = shapely.get_coordinates(shapes[rows], return_index=True)
     fitting = np.abs(positions).max(axis=1) < _FAR_AWAY_M

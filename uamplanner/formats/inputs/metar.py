@@ -5,7 +5,7 @@ import re
 from uamplanner.base.errors import InputError
 from uamplanner.formats.inputs.answers import Answers
 from uamplanner.formats.inputs.quantities import SPEEDS_MPS
-from uamplanner.formats.inputs.weather import FASTEST_WIND_MPS, ImportedWind, Reading, wants_gusts
+from uamplanner.formats.inputs.weather import FASTEST_WIND_MPS, ImportedWind, Reading, gust_caution, wants_gusts
 from uamplanner.scenario.scenario import Scenario
 
 MAX_CHARACTERS = 20_000
@@ -36,7 +36,10 @@ def read_metar(text: str, scenario: Scenario, answers: Answers | None = None) ->
     speed = gust if gust and wants_gusts(answers) else mean
     if gust:
         used = "gusts are" if speed == gust else "mean is"
-        warnings.append(f"The wind is {mean} {unit}, gusting to {gust} {unit}. The {used} used, as a steady wind.")
+        caution = gust_caution(gust * SPEEDS_MPS[unit], scenario)
+        warnings.append(
+            f"The wind is {mean} {unit}, gusting to {gust} {unit}. The {used} used, as a steady wind.{caution}"
+        )
     if "P" in wind["mean"] + (wind["gust"] or ""):
         warnings.append("The wind is stronger than the report can say, so its figure is only the least it can be.")
     from_deg = scenario.wind.from_deg if variable or not speed else int(wind["bearing"]) % 360

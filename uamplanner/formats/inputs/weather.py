@@ -36,5 +36,11 @@ class ImportedWind:
         return scenario.changed(wind=wind, wind_changes=[*changes, *kept])
 
 
+def gust_caution(peak_mps: float, scenario: Scenario) -> str:
+    """A sentence to add, if the gusts are more than the vehicle can take."""
+    limit_mps = scenario.vehicle.resolved().max_wind_mps
+    return f" The gusts are past the vehicle's limit of {limit_mps:g} m/s." if peak_mps > limit_mps else ""
+
+
 def wants_gusts(answers: Answers) -> bool:
     return answers.choose("plan for", (MEAN, GUSTS), default=MEAN) == GUSTS

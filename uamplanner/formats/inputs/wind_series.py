@@ -12,7 +12,7 @@ from uamplanner.formats.inputs.imported import Notes
 from uamplanner.formats.inputs.quantities import SPEEDS_MPS, split_unit, unit_size
 from uamplanner.formats.inputs.records import missing_column, read_records
 from uamplanner.formats.inputs.times import read_times
-from uamplanner.formats.inputs.weather import FASTEST_WIND_MPS, ImportedWind, Reading, wants_gusts
+from uamplanner.formats.inputs.weather import FASTEST_WIND_MPS, ImportedWind, Reading, gust_caution, wants_gusts
 from uamplanner.formats.table import Table, is_blank, loosely, plain
 from uamplanner.scenario.scenario import Scenario
 
@@ -55,7 +55,7 @@ def read_wind_series(path: Path, scenario: Scenario, answers: Answers | None = N
     rows = _rows_from_start(wanted, times_s, speeds_mps, labels, notes, answers)
     if gust := _column(table, _GUST, "gust column", answers):
         gusts_mps = table.numbers(gust, strict=False) * SPEEDS_MPS.get(split_unit(gust, SPEEDS_MPS)[1] or "", size_mps)
-        speeds_mps[rows] = _with_gusts(speeds_mps[rows], gusts_mps[rows], notes, answers)
+        speeds_mps[rows] = _with_gusts(speeds_mps[rows], gusts_mps[rows], scenario, notes, answers)
     readings, from_deg = [], scenario.wind.from_deg
     for row in rows:
         if speeds_mps[row] and no_bearing[row]:
@@ -120,7 +120,7 @@ def _rows_from_start(
     return used.tolist()
 
 
-def _with_gusts(means_mps: Floats, gusts_mps: Floats, notes: Notes, answers: Answers) -> Floats:
+def _with_gusts(means_mps: Floats, gusts_mps: Floats, scenario: Scenario, notes: Notes, answers: Answers) -> Floats:
     impossible = (gusts_mps < 0) | (gusts_mps > FASTEST_WIND_MPS)
     if impossible.any():
         notes.say(f"Impossible gusts are left out: {impossible.sum()}.")
@@ -130,5 +130,6 @@ def _with_gusts(means_mps: Floats, gusts_mps: Floats, notes: Notes, answers: Ans
     gusting = wants_gusts(answers)
     notes.say(
         f"Gusts reach {peaks_mps.max():.1f} m/s. The {'gusts are' if gusting else 'mean is'} used, as a steady wind."
+        + gust_caution(peaks_mps.max(), scenario)
     )
     return peaks_mps if gusting else means_mps

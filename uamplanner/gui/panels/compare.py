@@ -45,7 +45,8 @@ class ComparePanel(Panel):
         trials = self._trials.value or []
         self.table.set_rows([*map(_cells, trials)], [*map(self.bench.layers.palette.route, range(len(trials)))])
         self.table.setEnabled(self._trials.is_current)
-        self.use.setEnabled(bool(self.table.selectedItems()))
+        chosen = [trials[cell.row()] for cell in self.table.selectedItems() if cell.row() < len(trials)]
+        self.use.setEnabled(bool(chosen) and not chosen[0].note)
 
     def draw(self, drawing: Drawing, situation: Situation) -> None:
         self.draw_forecast(drawing, situation)

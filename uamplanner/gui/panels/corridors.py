@@ -23,6 +23,9 @@ _EMPTY_RETURNS = Tick(
     "empty_returns", "Empty returns", "Where more aircraft arrive than leave, the rest fly back empty."
 )
 
+_NOT_DESIGNED = "Press Design to draw one-way corridors between the skyports."
+_DESIGNED_BEFORE = "These corridors were designed before the last changes. Press Design to bring them up to date."
+
 
 class CorridorsPanel(SolverPanel):
     title = "Corridors"
@@ -40,7 +43,13 @@ class CorridorsPanel(SolverPanel):
         empty.setProperty("text", _EMPTY_RETURNS.title)
         design = button("Design", self._design, "Draw corridors between the skyports, and give each one direction.")
         controls = column(
-            row(button("Demand…", self._edit_demand), self.setting("corridors", CAPACITY), empty, None),
+            row(
+                button("Demand…", self._edit_demand),
+                label("capacity"),
+                self.setting("corridors", CAPACITY),
+                empty,
+                None,
+            ),
             row(design, label("within"), self.time_limit, self.apply, self.export, None),
             self.follow,
             self.message,
@@ -54,8 +63,10 @@ class CorridorsPanel(SolverPanel):
         super().refresh()
         scenario = self.document.scenario
         self.export.setEnabled(bool(scenario.corridors.lanes))
-        self.follow.setChecked(any(flight.follow_corridors for flight in scenario.flights))
-        self.follow.setEnabled(bool(scenario.corridors.lanes) or self.follow.isChecked())
+        following = [flight.follow_corridors for flight in scenario.flights]
+        self.follow.setChecked(any(following) and all(following))
+        self.follow.setEnabled(bool(scenario.corridors.lanes) or any(following))
+        self.message.setPlaceholderText(_DESIGNED_BEFORE if scenario.corridors.lanes else _NOT_DESIGNED)
 
     def still_holds(self, solved: Scenario, now: Scenario) -> bool:
         """Whether flights follow the corridors has no bearing on their design."""
@@ -69,8 +80,8 @@ class CorridorsPanel(SolverPanel):
         self.table.set_rows([])
 
     def draw(self, drawing: Drawing, situation: Situation) -> None:
-        draw_lanes(drawing, situation)
-        if not situation.lanes or self.follow.isChecked():
+        draw_lanes(drawing, situation, behind_routes=situation.uses_corridors)
+        if not situation.lanes or situation.uses_corridors:
             super().draw(drawing, situation)
         else:
             self.draw_forecast(drawing, situation)

@@ -45,6 +45,7 @@ class SitesPanel(SolverPanel):
         self.strong.setToolTip("Try harder to rule candidates out before solving. The answer costs the same.")
         within = self.setting("landing", _WITHIN_REACH)
         within.setProperty("text", "Route within reach")
+        self.message.setPlaceholderText("Propose candidates or place sites, then cover the routes.")
         self.chart = Canvas(self._paint_curve)
         self.chart.clicked.connect(self._pick)
         propose = button("Propose candidates", self._propose, "Roofs and open ground with room for the vehicle.")
@@ -56,7 +57,7 @@ class SitesPanel(SolverPanel):
         controls = column(
             row(propose, label("reach"), self.reach, within, None),
             row(cover, label("within"), self.time_limit, self.strong, None),
-            row(plot, label("up to"), self.budget, paths, capacity, None),
+            row(plot, label("up to"), self.budget, label("paths"), paths, label("capacity"), capacity, None),
             result := row(self.message, self.apply),
         )
         result.setStretch(0, 1)

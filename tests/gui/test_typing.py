@@ -1,0 +1,51 @@
+"""What the keys do, in a field and out of one."""
+
+import pytest
+from PySide6.QtCore import Qt
+from PySide6.QtGui import QTextCursor
+
+from uamplanner.base.units import METRE
+from uamplanner.gui.guide import Guide
+from uamplanner.gui.typed_numbers import typed_value
+
+
+def test_no_typed_character_is_dropped_in_silence(app):
+    app.select("airspace")
+    for key, text, expected in (
+        ("ceiling_m", "400 ft", 121.9),
+        ("clearance_vertical_m", "12,5", 12.5),
+        ("floor_m", "25m", 25),
+        ("floor_m", "4o", 25),
+        ("floor_m", "40 kt", 25),
+        ("clearance_horizontal_m", "999", 500),
+    ):
+        app.type(key, text)
+        assert getattr(app.scenario.airspace, key) == expected
+    assert app.window.properties.editors["floor_m"].text() == "25 m"
+
+
+@pytest.mark.parametrize(
+    ("text", "group_mark", "value"),
+    [("1,200", ",", 1200), ("1,200", ".", 1.2), ("1.200,5", ".", 1200.5), ("0,125", ",", 0.125), ("1.5 km", ",", 1500)],
+)
+def test_thousands_follow_the_locale(text, group_mark, value):
+    assert typed_value(text, METRE, group_mark) == value
+
+
+def test_keys_still_reach_the_map_after_a_button_has_disabled_itself(app):
+    app.select("flights", 0)
+    panel = app.tab("Corridors")
+    app.type(panel.time_limit, 1)
+    app.press("Design")
+    app.settle().click(panel.apply.rect().center(), widget=panel.apply)
+    app.settle().key(Qt.Key.Key_P)
+    assert (bool(app.scenario.corridors.lanes), app.view.camera.tilt_deg) == (True, 0)
+
+
+def test_f1_opens_the_guide_with_pictures_that_fit(app):
+    app.key(Qt.Key.Key_F1)
+    guide = app.window.findChild(Guide)
+    first = guide.document().find("\ufffc", QTextCursor()).charFormat().toImageFormat()
+    assert "Click two roofs" in guide.toPlainText()
+    assert 300 < first.width() < guide.viewport().width()
+    guide.close()
