@@ -2,7 +2,6 @@
 
 import pytest
 from PySide6.QtCore import Qt
-from PySide6.QtGui import QTextCursor
 
 from uamplanner.base.units import METRE
 from uamplanner.gui.guide import Guide
@@ -45,7 +44,7 @@ def test_keys_still_reach_the_map_after_a_button_has_disabled_itself(app):
 def test_f1_opens_the_guide_with_pictures_that_fit(app):
     app.key(Qt.Key.Key_F1)
     guide = app.window.findChild(Guide)
-    first = guide.document().find("\ufffc", QTextCursor()).charFormat().toImageFormat()
+    app.until(lambda: guide.document().size().height() > 6 * 400)  # its pictures have loaded
     assert "Click two roofs" in guide.toPlainText()
-    assert 300 < first.width() < guide.viewport().width()
+    assert guide.horizontalScrollBar().maximum() == 0
     guide.close()
