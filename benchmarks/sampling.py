@@ -62,6 +62,7 @@ def ompl_length_m(space, is_safe, ends, planner_name):
 
 def main(path=DEFAULT_SAMPLE):
     scenario = load_scenario(path)
+    scenario = scenario.changed(vehicle=scenario.vehicle.changed(turn_radius_m=0))  # OMPL's corners are sharp too
     flights = {frozenset((f.origin, f.destination)): f.changed(objective="distance") for f in scenario.flights}
     Planner().plan(scenario)
     rows, is_safe = [], None
@@ -73,7 +74,7 @@ def main(path=DEFAULT_SAMPLE):
         theirs = (
             ompl_length_m(result.map, is_safe, ours.trajectory.points[[0, -1]], name) for name in ("RRTstar", "BITstar")
         )
-        rows.append([flight.name, f"{ours.length_m:,.0f} m in {seconds:.2f} s", *(f"{each:,.0f} m" for each in theirs)])
+        rows.append([flight.name, f"{ours.length_m:,.1f} m in {seconds:.2f} s", *(f"{each:,.1f} m" for each in theirs)])
     print_table(["Flight", "Ours, map included", f"RRT* in {SECONDS:g} s", f"BIT* in {SECONDS:g} s"], rows)
 
 

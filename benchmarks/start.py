@@ -14,6 +14,10 @@ from benchmarks.common import print_table
 BASELINES = {
     "import PySide6.QtWidgets, pyvista": "import PySide6.QtWidgets, pyvista",
     "the same with pyvistaqt, which loads the renderer": "import PySide6.QtWidgets, pyvista, pyvistaqt",
+    "the same with the planner's libraries, and numba ready to run": (
+        "import PySide6.QtWidgets, pyvistaqt, pydantic, pyproj, shapely, numba.core.registry as r; "
+        "r.cpu_target.target_context.refresh()"
+    ),
 }
 PROGRAM = "import runpy; runpy.run_module('tests.support.open_sample', run_name='__main__')"
 

@@ -13,9 +13,11 @@ from tests.support.judge import leg_faults, route_faults
 from uamplanner import InputError, plan
 from uamplanner.airspace.blocks import building_blocks
 from uamplanner.airspace.settings import AirspaceSettings
+from uamplanner.base.arrays import slices
 from uamplanner.city.city import City
 from uamplanner.planner.situation import Situation
 from uamplanner.routing.access import column_access
+from uamplanner.routing.costs import leg_costs
 from uamplanner.routing.router import Router
 
 VARIANTS = [
@@ -126,6 +128,18 @@ def test_the_cost_of_reaching_each_node_is_what_networkx_finds(make_scenario, ai
     expected = nx.single_source_dijkstra_path_length(graph, "start", weight="length")
     assert len(expected) > space.node_count / 2
     assert router.costs_from(start) == pytest.approx([expected.get(node, np.inf) for node in range(space.node_count)])
+
+
+@each_variant
+def test_a_map_s_arcs_cost_exactly_what_each_costs_alone(make_scenario, airspace):
+    patch = {"centre": [200, 30], "half_side_m": 47, "speed_mps": 9, "from_deg": 80}
+    wind = {"speed_mps": 4, "from_deg": 200, "profile": "power-law", "patches": [patch]}
+    scenario = make_scenario(random_buildings(1, count=8), airspace=airspace | {"spacing_m": 12.3}, wind=wind)
+    space = plan(scenario).map
+    router = Router(space, "energy", Situation(scenario, space.airspace.city).forecast)
+    starts, ends = (space.points[nodes] for nodes in space.arcs)
+    alone = [leg_costs(router.model, starts[few], ends[few]) for few in slices(space.arc_count, 1000)]
+    assert np.array_equal(router.costs.values, np.concatenate(alone))
 
 
 @pytest.mark.parametrize("arcs", [4, 8, 20])

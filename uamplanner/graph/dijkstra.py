@@ -18,7 +18,8 @@ from uamplanner.graph.prefetch import prefetch
 NO_ARC = -1
 _RING_SIZE = 4096
 _SCANS_BETWEEN_GOAL_CHECKS = 256
-_BATCH_ARCS, _LOOK_AHEAD = 2048, 4
+_BATCH_ARCS, _LOOK_AHEAD = 8192, 16
+_FIRST_SPARE_ENTRIES = 1 << 15  # the queue grows when it fills; fresh memory costs a short search more than its scans
 # Searching a little past the goal settles the nodes that tie with it.
 PAST_GOAL = 1 + 1e-6
 
@@ -74,9 +75,9 @@ def settle(
 
     `cheapest` is a lower bound on the costs.
     """
-    scans, finished, batch_room = 0, False, _BATCH_ARCS + max_degree
+    scans, finished, batch_room, spare = 0, False, _BATCH_ARCS + max_degree, _FIRST_SPARE_ENTRIES
     while not finished:
-        room = 2 * len(labels.distances) + len(frontier) + batch_room + 1
+        room = min(spare, 2 * len(labels.distances)) + len(frontier) + batch_room + 1
         queue = _Queue(
             np.full(_RING_SIZE, -1, np.int32),
             *(np.empty(room, np.int32), np.empty(room, np.int32), np.empty(room)),
@@ -87,7 +88,7 @@ def settle(
         count, scanned, next_bound, finished = _settle(
             arcs, costs, width, labels, frontier, task, queue, batch, waiting
         )
-        frontier, scans = waiting[:count].copy(), scans + scanned
+        frontier, scans, spare = waiting[:count].copy(), scans + scanned, 4 * spare
     return frontier, scans, next_bound
 
 
@@ -133,7 +134,7 @@ def _settle(
 
     while in_ring or heap_size:
         if max(in_ring, heap_size, put_off) + batch.shape[1] >= len(nodes):
-            # Full of outdated entries: start afresh.
+            # Full, perhaps of outdated entries: start afresh.
             return _drain(queue, heap_size, distances, waiting, put_off), scans, next_bound, False
         if scans >= next_goal_check:
             horizon, next_goal_check = (
@@ -169,6 +170,7 @@ def _settle(
             soon = first[batch[0, min(index + _LOOK_AHEAD, taken - 1)]]
             prefetch(heads, soon)
             prefetch(costs, soon)
+            prefetch(heads, soon + 9)  # a node's arcs often straddle two cache lines
             prefetch(costs, soon + 8)
             tail = np.uint32(batch[0, index])
             key = distances[tail]

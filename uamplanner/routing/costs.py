@@ -20,6 +20,10 @@ from uamplanner.routing.regions import ALL_PERMITS, Region, Regions, pack_region
 Objective = Literal["time", "energy", "distance"]
 Measure = Objective | Literal["battery"]  # energy with no price on quiet areas: what is really drawn
 
+_SHAPE_BITS = 12
+_SHAPES = 1 << _SHAPE_BITS
+_MIXER = np.uint64(0x9E3779B97F4A7C15)  # 2**64 over the golden ratio, as in Fibonacci hashing
+
 
 class CostModel(NamedTuple):
     """Conditions and a measure, as kernels take them."""
@@ -70,6 +74,11 @@ class Conditions:
 def leg_cost(model: CostModel, a: Point, b: Point) -> float:
     """Infinite where the conditions forbid the leg. Buildings and lasting zones are the map's concern."""
     time_s, energy_wh = fly_leg(model.vehicle, model.wind, a, b)
+    return _price(model, a, b, time_s, energy_wh)
+
+
+@step
+def _price(model: CostModel, a: Point, b: Point, time_s: float, energy_wh: float) -> float:
     raised = toll(model.regions, a, b, model.allowed) if len(model.regions.boxes) else 0.0
     if time_s == np.inf or raised == np.inf or (len(model.discs) and not is_covered(model.discs, a, b)):
         return np.inf
@@ -81,14 +90,44 @@ def reprice(
     model: CostModel, points: Floats, starts: Indices, ends: Indices, runs: Indices, costs: Floats, changed: Indices
 ) -> int:
     """Price the arcs in some runs (start, stop), list those whose cost changed, and return their number."""
-    count = 0
+    # A map has few shapes of arc, and away from patches and hills its shape and height settle how one is flown.
+    worth_remembering = len(changed) > _SHAPES and (
+        model.wind.exponent == 0 or not model.wind.terrain.elevations_m.size
+    )
+    flown, squares, count = np.full((_SHAPES if worth_remembering else 0, 6), np.nan), model.wind.squares, 0
     for run in range(len(runs)):
-        for arc in range(runs[run, 0], runs[run, 1]):
-            cost = leg_cost(model, point_at(points, starts[arc]), point_at(points, ends[arc]))
+        for arc in range(np.uint64(runs[run, 0]), np.uint64(runs[run, 1])):
+            a, b = point_at(points, np.uint32(starts[arc])), point_at(points, np.uint32(ends[arc]))
+            if worth_remembering and not _near_a_patch(squares, a, b):
+                shape = b[0] - a[0], b[1] - a[1], a[2], b[2]
+                row = _row_for(shape)
+                if (flown[row, 0], flown[row, 1], flown[row, 2], flown[row, 3]) != shape:
+                    flown[row, 0], flown[row, 1], flown[row, 2], flown[row, 3] = shape
+                    flown[row, 4], flown[row, 5] = fly_leg(model.vehicle, model.wind, a, b)
+                cost = _price(model, a, b, flown[row, 4], flown[row, 5])
+            else:
+                cost = leg_cost(model, a, b)
             if cost != costs[arc]:
                 costs[arc], changed[count] = cost, arc
                 count += 1
     return count
+
+
+@step
+def _near_a_patch(squares: Floats, a: Point, b: Point) -> bool:
+    for row in range(len(squares)):
+        x, y, reach_m = squares[row, 0], squares[row, 1], squares[row, 2] + 1
+        if max(min(a[0], b[0]) - x, x - max(a[0], b[0]), min(a[1], b[1]) - y, y - max(a[1], b[1])) <= reach_m:
+            return True
+    return False
+
+
+@step
+def _row_for(shape: tuple[float, float, float, float]) -> np.uint64:
+    mixed = np.uint64(0)
+    for value in shape:
+        mixed = (mixed ^ (mixed >> np.uint64(29)) ^ np.float64(value).view(np.uint64)) * _MIXER
+    return mixed >> np.uint64(64 - _SHAPE_BITS)
 
 
 def leg_costs(model: CostModel, starts: Floats, ends: Floats) -> Floats:
