@@ -18,7 +18,7 @@ def legs_as_arcs(starts: Floats, ends: Floats) -> tuple[Floats, Indices, Indices
 
 
 @step
-def point_at(points: Floats, row: int) -> Point:
+def point_at(points: Floats, row: int | np.uint32) -> Point:
     return points[row, 0], points[row, 1], points[row, 2]
 
 
