@@ -72,6 +72,17 @@ def test_landing_sites_from_a_point_layer():
         read(read_landing_sites, "lon,lat,reach\n8,47,300", EMPTY, CITY)
 
 
+def test_only_a_plain_yes_installs_a_site():
+    text = "name,lon,lat,Installed\nP,8,47,Yes\nQ,8,47,no\nR,8,47,planned\nS,8,47,"
+    assert [site.installed for site in read(read_landing_sites, text, EMPTY, CITY).entries] == [True] + [False] * 3
+
+
+def test_flights_carry_their_number_of_aircraft():
+    found = read(read_flights, "from,to,aircraft\nQuay,Mill,4\nMill,Quay,\nMill,Quay,-2", PORTS)
+    assert [flight.demand for flight in found.entries] == [4, 1]
+    assert "line 4" in found.warnings[0]
+
+
 def test_flights():
     text = "Origin;Destination;Objective\nquay;MILL;Energy\nQuay;Mill;\nQuay;Moon;\nMill;Mill;\nMill;Quay;fun"
     found = read(read_flights, text, PORTS)

@@ -25,7 +25,6 @@ class Solution:
 class Relaxation:
     values: Floats
     duals: Floats  # of the rows
-    reduced_costs: Floats
     cost: float  # inf, with empty arrays, if infeasible
 
 
@@ -103,13 +102,11 @@ def relax(solver: Any, deadline: Deadline) -> Relaxation | None:
     solver.cbSimplexInterrupt.unsubscribe(poll)
     deadline.progress.check()
     if solver.getModelStatus() == highspy.HighsModelStatus.kInfeasible:
-        return Relaxation(np.zeros(0), np.zeros(0), np.zeros(0), math.inf)
+        return Relaxation(np.zeros(0), np.zeros(0), math.inf)
     if solver.getModelStatus() != highspy.HighsModelStatus.kOptimal:
         return None
     found = solver.getSolution()
-    return Relaxation(
-        np.array(found.col_value), np.array(found.row_dual), np.array(found.col_dual), solver.getObjectiveValue()
-    )
+    return Relaxation(np.array(found.col_value), np.array(found.row_dual), solver.getObjectiveValue())
 
 
 def skip_heuristics(solver: Any) -> None:

@@ -36,10 +36,6 @@ def decode(content: bytes, source: str) -> str:
     raise InputError(f"{source}: this is not a text file that can be read. Save it as UTF-8, or check its type.")
 
 
-def read_json(path: Path, limit_bytes: int = MAX_FILE_BYTES) -> Any:
-    return parse_json(read_text(path, limit_bytes), str(path))
-
-
 def parse_json(text: str, source: str, **options: Any) -> Any:
     try:
         return json.loads(text, **options)

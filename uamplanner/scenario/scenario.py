@@ -18,6 +18,8 @@ from uamplanner.scenario.corridors import CorridorSettings
 
 MOST_AUTHORITIES = 62  # a set of permits is one machine word
 
+MOST_AIRCRAFT = 1e6
+
 
 class Skyport(Settings):
     name: Name
@@ -48,7 +50,7 @@ class Flight(Settings):
     origin: Name = Field(alias="from")
     destination: Name = Field(alias="to")
     objective: Objective = "time"
-    demand: Number = Field(default=1, gt=0, le=1e6)  # aircraft, as counted against a corridor's capacity
+    demand: Number = Field(default=1, gt=0, le=MOST_AIRCRAFT)  # aircraft, as counted against a corridor's capacity
     assigned_routes: tuple[AssignedRoute, ...] = ()
     reserve_percent: Number | None = Field(default=None, ge=0, le=99.9)  # if given, the route must land with it
     max_permits: int | None = Field(default=None, ge=0, le=MOST_AUTHORITIES)

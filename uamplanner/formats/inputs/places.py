@@ -19,6 +19,7 @@ from uamplanner.formats.table import Table, is_blank, plain
 from uamplanner.scenario.scenario import LandingSite, Scenario, Skyport
 
 _NAMES = ("name", "facility", "skyport", "vertiport", "heliport", "site", "title", "label", "nom", "navn", "nombre")
+_YES = ("yes", "y", "true", "1", "x", "installed")
 _ROOF_TOLERANCE_M = 5.0
 
 
@@ -59,17 +60,28 @@ def read_landing_sites(
     for key in ("reach_m", "cost"):
         if key not in figures:
             notes.say(f"There is no column {key}, so every site has {LandingSite.model_fields[key].default}.")
-    sites = []
+    sites, installed = [], _installed(table, notes, answers)
     for row, name, position in places:
         values = {key: float(numbers[row]) for key, (cells, numbers) in figures.items() if not is_blank(cells[row])}
         try:
-            sites.append(LandingSite(name=name, position=position, **values))
+            sites.append(LandingSite(name=name, position=position, installed=installed[row], **values))
         except ValidationError:
             notes.count("Left out, with an impossible reach or cost", "site", table.row_name(row))
             continue
         if len(values) < len(figures):
             notes.count("Given the usual reach or cost in place of a blank", "site", table.row_name(row))
     return gather("landing_sites", sites, scenario, notes, str(path))
+
+
+def _installed(table: Table, notes: Notes, answers: Answers) -> list[bool]:
+    """Flights count on an installed site, so anything short of a plain yes is a candidate."""
+    if not (header := table.find("installed", "built", "existing")):
+        chosen = answers.choose("add them as", ("installed sites", "candidates"), default="installed sites")
+        return [chosen != "candidates"] * len(table.rows)
+    installed = [plain(cell) in _YES for cell in table.column(header)]
+    if not all(installed):
+        notes.say(f"Sites without a yes under {header} are added as candidates.")
+    return installed
 
 
 def _read_places(
