@@ -3,8 +3,9 @@
 import csv
 
 import pytest
+import shapely
 
-from uamplanner import plan
+from uamplanner import load_scenario, plan
 from uamplanner.planner.planner import Planner
 
 
@@ -36,3 +37,10 @@ def test_an_export_repeats_what_is_to_be_checked(command, write_scenario, tmp_pa
     assert "Check 'A-B'. It needs" in outcome.err
     if name == "r.csv":
         assert "It needs" in next(csv.DictReader((tmp_path / name).read_text().splitlines()))["warnings"]
+
+
+def test_a_route_beyond_the_edge_of_a_real_city_says_so(write_scenario):
+    corners = [(shapely.box(8, 47, 8.0002, 47.0002), 9), (shapely.box(8.004, 47.002, 8.0042, 47.0022), 9)]
+    for end, count in (((8.003, 47.001), 0), ((8.007, 47.001), 1)):
+        file = write_scenario(corners, (8.001, 47.001), end, city={"file": "city.geojson", "crs": "EPSG:4326"})
+        assert len(plan(load_scenario(file)).flights[0].warnings) == count

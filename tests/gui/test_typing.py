@@ -2,6 +2,7 @@
 
 import pytest
 from PySide6.QtCore import Qt
+from PySide6.QtWidgets import QToolTip
 
 from uamplanner.base.units import METRE
 from uamplanner.gui.guide import Guide
@@ -16,11 +17,17 @@ def test_no_typed_character_is_dropped_in_silence(app):
         ("floor_m", "25m", 25),
         ("floor_m", "4o", 25),
         ("floor_m", "40 kt", 25),
-        ("clearance_horizontal_m", "999", 500),
+        ("floor_m", "-5", 25),
+        ("clearance_horizontal_m", "999", 10),
     ):
         app.type(key, text)
         assert getattr(app.scenario.airspace, key) == expected
     assert app.window.properties.editors["floor_m"].text() == "25 m"
+    assert "from 0 to 500 m" in QToolTip.text()
+    app.select("wind")
+    for text, expected in (("-30", 330), ("139,777", 140)):
+        app.type("from_deg", text)
+        assert app.scenario.wind.from_deg == expected
 
 
 @pytest.mark.parametrize(

@@ -76,6 +76,11 @@ class City:
         west, south, east, north = shapely.total_bounds(self.footprints).tolist() if len(self) else (0.0,) * 4
         return west, south, east, north
 
+    def is_mapped(self, places: Floats) -> Flags:
+        """A real city goes on beyond the edge of its file. One with no place on Earth is all that there is."""
+        within = ((places >= self.bounds[:2]) & (places <= self.bounds[2:])).all(axis=-1)
+        return np.asarray(within | (not self.frame.georeferenced))
+
     def building_at(self, point: ArrayLike) -> int | None:
         """Return the tallest building under a point."""
         under = self.index.query(shapely.Point(np.asarray(point)[:2]), predicate="intersects")

@@ -3,6 +3,7 @@
 import itertools
 
 from PySide6.QtCore import QModelIndex, QPersistentModelIndex, Qt
+from PySide6.QtGui import QKeySequence, QShortcut
 from PySide6.QtWidgets import (
     QDialog,
     QStyledItemDelegate,
@@ -47,6 +48,9 @@ class DemandDialog(QDialog):
         self.table.setHorizontalHeaderLabels(self._names)
         self.table.setVerticalHeaderLabels(self._names)
         self.table.setItemDelegate(_Counts(self))
+        self.table.horizontalHeader().setTextElideMode(Qt.TextElideMode.ElideRight)
+        clear = QShortcut(QKeySequence.StandardKey.Delete, self.table, self._clear)
+        clear.setContext(Qt.ShortcutContext.WidgetShortcut)
         self._fill(demand_of(scenario))
         buttons = row(
             button("Read from CSV…", self._read), None, button("OK", self.accept), button("Cancel", self.reject)
@@ -70,6 +74,10 @@ class DemandDialog(QDialog):
             else:
                 cell.setData(Qt.ItemDataRole.EditRole, float(demand.get((origin, destination), 0)))
             self.table.setItem(down, across, cell)
+
+    def _clear(self) -> None:
+        for cell in self.table.selectedItems():
+            cell.setData(Qt.ItemDataRole.EditRole, 0.0)
 
     def _read(self) -> None:
         if path := choose_file(self, "Read the demand", ["Tables (*.csv *.tsv *.txt)", "All files (*)"]):

@@ -50,6 +50,8 @@ def facts_of(item: Item, bench: Workbench) -> Facts:
             building = city.building_at(point)
             on = "The ground" if building is None else city.names[building] or "A roof"
             return Facts((("Stands on", on), ("Height", f"{height.show(city.height_of(point), 1)} above the ground")))
+        case Item("landing_sites", int(row)):
+            return Facts(problem=situation.why_closed(situation.sites[row]))
         case Item("flights", int(row)) if result:
             flight = result.flights[row]
             rows = list(zip(FLIGHT_HEADERS, flight_cells(flight, bench.units), strict=True))[

@@ -7,7 +7,7 @@ from typing import Any, Literal
 
 from PySide6.QtCore import QLocale, QSignalBlocker, Qt
 from PySide6.QtGui import QValidator, QWheelEvent
-from PySide6.QtWidgets import QCheckBox, QComboBox, QDoubleSpinBox, QLineEdit, QWidget
+from PySide6.QtWidgets import QCheckBox, QComboBox, QDoubleSpinBox, QLineEdit, QToolTip, QWidget
 
 from uamplanner.base.units import METRE, Unit, Units
 from uamplanner.gui.typed_numbers import typed_value
@@ -68,16 +68,23 @@ class SpinBox(QDoubleSpinBox):
         return state, text, position
 
     def fixup(self, text: str) -> str:
+        """Called on entering what is not valid, after which the old value comes back."""
+        if self.isVisible() and self.lineEdit().isModified():
+            low, high = map(self.textFromValue, (self.minimum(), self.maximum()))
+            hint = f"That was not entered. Type a number from {low} to {high}{self.suffix()}."
+            QToolTip.showText(self.mapToGlobal(self.rect().bottomLeft()), hint, self, msecShowTime=5000)
         return text
 
     def valueFromText(self, text: str) -> float:
-        typed = self._typed(text)
-        return (
-            self.value() if typed is None else min(max(round(typed, self.decimals()), self.minimum()), self.maximum())
-        )
+        return self.value() if (typed := self._typed(text)) is None else typed
 
     def _typed(self, text: str) -> float | None:
-        return typed_value(text.removesuffix(self.suffix()), self._unit, self.locale().groupSeparator())
+        for group_mark in (self.locale().groupSeparator(), ""):  # as a longitude, 139,777 is not in the thousands
+            if (value := typed_value(text.removesuffix(self.suffix()), self._unit, group_mark)) is not None:
+                value = round(value + self.maximum() * (self.wrapping() and value < 0), self.decimals())
+                if self.minimum() <= value <= self.maximum():
+                    return value
+        return None
 
     def textFromValue(self, value: float) -> str:
         text, point = super().textFromValue(value), QLocale().decimalPoint()

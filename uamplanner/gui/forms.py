@@ -49,7 +49,7 @@ _AIRSPACE = (
     Number("floor_m", "Floor", "The lowest cruising height above the ground.", 0, 3000, "height", 5),
     Number("ceiling_m", "Ceiling", "The greatest height above the ground. Untick for none.", 5, 5000, "height", 10,
            if_ticked=120),
-    Number("clearance_horizontal_m", "Side clearance", "The least distance from any wall.", 0, 500),
+    Number("clearance_horizontal_m", "Side clearance", "The least distance from any wall.", 0, 500, "height"),
     Number("clearance_vertical_m", "Top clearance", "The least height above any roof.", 0, 500, "height"),
     Choice("random_targets", "Arcs reach", "Where the random arcs may lead.",
            {"nearby": "Nearby nodes", "anywhere": "Anywhere"}, when=lambda s: s.method != "grid", advanced=True),
@@ -181,6 +181,11 @@ FORMS: dict[str, Form] = {
         "Wind patch", "weather-windy", (*_WIND, _HALF_SIDE), "Wind patches", "Choose Wind patch in the toolbar."
     ),
     "wind_changes": Form(
-        "Wind change", "weather-tornado", _WIND_CHANGE, "Wind changes", "Choose Gust in the toolbar.", "In flight"
+        "Gust or wind change",
+        "weather-tornado",
+        _WIND_CHANGE,
+        "Wind changes",
+        "Choose Gust in the toolbar.",
+        "In flight",
     ),
 }

@@ -206,6 +206,8 @@ class Menus:
         toolbar.addActions([self.layers.menuAction(), self.actions["Export picture"]])
         if isinstance(button := toolbar.widgetForAction(self.layers.menuAction()), QToolButton):
             button.setPopupMode(QToolButton.ToolButtonPopupMode.InstantPopup)
+            # The menu takes the mouse, so the button is never told that it has left.
+            self.layers.aboutToHide.connect(partial(button.setAttribute, Qt.WidgetAttribute.WA_UnderMouse, False))
         self.toolbar = toolbar
 
     def _refresh(self) -> None:

@@ -48,7 +48,7 @@ class Outline(QTreeWidget):
                 listed.append((Item(kind), f"{form.group} ({len(entries)})", None))
                 for row, entry in enumerate(entries):
                     colour = self._bench.layers.palette.route(row) if kind == "flights" else None
-                    noun = "Gust" if kind == "wind_changes" and entry.centre else form.title
+                    noun = form.title if kind != "wind_changes" else "Gust" if entry.centre else "Wind change"
                     listed.append((Item(kind, row), getattr(entry, "name", f"{noun} {row + 1}"), colour))
         return listed
 

@@ -11,8 +11,8 @@ _QUANTITY = re.compile(r"([+-]?(?:\d+\.?\d*|\.\d+))\s*([a-z][a-z/ ]*|[°%]?)", r
 
 def typed_value(text: str, unit: Unit, group_mark: str) -> float | None:
     """Return the value in the field's unit, or None if the text is not one."""
-    text = as_typed(text).strip()
-    if re.match(rf"[+-]?[1-9]\d{{0,2}}(?:{re.escape(as_typed(group_mark))}\d{{3}})+(?!\d)", text):
+    text = re.sub("'$", "ft", as_typed(text).strip())
+    if group_mark and re.match(rf"[+-]?[1-9]\d{{0,2}}(?:{re.escape(as_typed(group_mark))}\d{{3}})+(?!\d)", text):
         text = text.replace(as_typed(group_mark), "")
     if not (match := _QUANTITY.fullmatch(text.replace(",", "."))):
         return None

@@ -51,7 +51,8 @@ def propose_sites(situation: Situation, reach_m: float) -> list[LandingSite]:
         on_ground = [
             place
             for place in corner + cell_m * np.array(shares)
-            if not len(city.index.query(shapely.Point(place), "dwithin", distance=radius_m))
+            if city.is_mapped(place)
+            and not len(city.index.query(shapely.Point(place), "dwithin", distance=radius_m))
             and not shapely.dwithin(water, shapely.Point(place), radius_m)
         ]
         for kind, place in (*(("Roof", at) for at in on_roofs), *(("Ground", at) for at in on_ground)):

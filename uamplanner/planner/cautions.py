@@ -25,6 +25,8 @@ def cautions(situation: Situation, flight: Flight, trajectory: Trajectory) -> tu
             found.append(f"It passes over {show_count(count, 'building')} whose height is assumed, not known.")
     if city.ground.known is not None and not shapely.covers(city.ground.known, legs).all():
         found.append("It leaves the area that the terrain file covers, and the ground there is a guess.")
+    if not city.is_mapped(places).all():
+        found.append("It leaves the area that the city's file covers, and the buildings out there are not known.")
     if situation.has_landing_plan:
         gaps = (stretch_of(places, stretch) for stretch in out_of_reach(trajectory.points, situation.cover))
         if (length_m := sum(map(path_length_m, gaps))) >= 0.5:

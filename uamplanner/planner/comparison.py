@@ -25,7 +25,10 @@ class Comparer:
         self._planners: dict[Method, Planner] = {}
 
     def compare(self, flight: str, planner: Planner, scenario: Scenario, progress: Progress) -> list[Trial]:
-        scenario = scenario.changed(flights=[each for each in scenario.flights if each.name == flight])
+        chosen = (each for each in scenario.flights if each.name == flight)
+        scenario = scenario.changed(
+            flights=[each.changed(follow_corridors=False, assigned_routes=()) for each in chosen]
+        )
         tallest_m = float(planner.city(scenario, progress)[0].heights_m.max())
         trials = []
         for method in METHODS if scenario.flights else ():

@@ -1,7 +1,6 @@
 """Designing one-way corridors for a scenario."""
 
 import itertools
-import math
 from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Any, NamedTuple
@@ -10,15 +9,14 @@ import numpy as np
 
 from uamplanner.airspace.airspace import Airspace
 from uamplanner.base.arrays import Floats
-from uamplanner.base.errors import InputError
 from uamplanner.base.progress import Progress
 from uamplanner.base.units import METRE, show_count
 from uamplanner.formats.inputs.demand import read_demand
 from uamplanner.planner.planner import Planner
 from uamplanner.planner.results import Findings, PlanResult
 from uamplanner.planner.situation import Situation
-from uamplanner.routing.corridors import SEPARATION_M, corridor_network, path_along
-from uamplanner.routing.costs import CostModel, path_cost
+from uamplanner.routing.corridors import SEPARATION_M, corridor_network, is_open, path_along
+from uamplanner.routing.costs import CostModel
 from uamplanner.scenario.corridors import Lane
 from uamplanner.scenario.scenario import Flight, Scenario
 
@@ -61,9 +59,12 @@ class CorridorDesign:
         empty = f", with {self.empty_flights:g} empty returns" if self.empty_flights else ""
         used = sum(lane.load > 0 for lane in self.scenario.corridors.lanes)
         lines = [f"{show_count(used, 'corridor')} in use; {self.cost_m / 1000:,.1f} km flown{empty}, {proof}."]
-        for name, has_two in self.two_way.items():
-            lanes = "It has two lanes, at different heights." if has_two else "There is no room for a second lane!"
-            lines.append(f"Corridor {name} must be used both ways. {lanes}")
+        for has_two, lanes in (
+            (False, "with no room for a second lane!"),
+            (True, "on two lanes at different heights."),
+        ):
+            if names := [name for name, has in self.two_way.items() if has == has_two]:
+                lines.append(f"{', '.join(names)} must be used both ways, {lanes}")
         return lines + [
             f"Corridor {name} is over its capacity by {excess:g}." for name, excess in self.overflow.items()
         ]
@@ -96,18 +97,11 @@ def design_corridors(
     ]
     free = planner.plan(scenario.changed(flights=pairs), progress)
     situation, names = Situation(scenario, free.city), [*dict.fromkeys(itertools.chain(*demand))]
-    network = corridor_network(free.map, [situation.skyports[name] for name in names], progress, settings.spacing_m)
-    model = situation.forecast.model("distance")
-    network.remove_edges_from([(a, b) for a, b, path in network.edges(data="path") if not _is_open(model, path)])
+    model, ends = situation.forecast.model("distance"), [situation.skyports[name] for name in names]
+    network = corridor_network(free.map, ends, model, progress, settings.spacing_m)
     if settings.capacity:
         nx.set_edge_attributes(network, settings.capacity, "capacity")
     by_node = {(names.index(a), names.index(b)): flights for (a, b), flights in demand.items()}
-    for a, b in by_node:
-        if not nx.has_path(network, a, b):
-            cause = "Wind or zones close them."
-            if scenario.landing.within_reach:
-                cause = 'Install more landing sites, or untick "Route within reach" in their tab.'
-            raise InputError(f"No corridors lead from {names[a]} to {names[b]}. {cause}")
     design = orient(network, by_node, time_limit_s, empty_returns=settings.empty_returns, progress=progress)
 
     def name_of(*ends: int) -> str:
@@ -134,15 +128,11 @@ def design_corridors(
     )
 
 
-def _is_open(model: CostModel, path: Floats) -> bool:
-    return math.isfinite(path_cost(model, path) + path_cost(model, path[::-1]))
-
-
 def _second_lane(airspace: Airspace, model: CostModel, path: Floats) -> Floats | None:
     """Return the same track above or below the first lane, joined to it straight up and down at its ends."""
     for rise_m in np.array([1.5, 1, -1.5, -1]) * SEPARATION_M:
         lane = np.vstack([path[0], path + np.array([0, 0, rise_m]), path[-1]])
-        if airspace.allows_legs(lane[:-1], lane[1:]).all() and _is_open(model, lane):
+        if airspace.allows_legs(lane[:-1], lane[1:]).all() and is_open(model, lane):
             return lane
     return None
 

@@ -52,6 +52,9 @@ def fly_with(planner: Planner, scenario: Scenario, progress: Progress) -> PlanRe
         for flight in flights:
             fleet[flight].divert(routers, situation.refuges, progress)
 
+    short = [each.flight for each in planned.flights if (each.energy_wh or 0) > each.vehicle.usable_wh]
+    if short and situation.refuges:  # they need no change to tell them that the battery will not last
+        replan([flight for flight in advance(0) if flight in short], 0)
     for time_s in situation.change_times_s():
         progress.report("Flying through the changes", min(time_s / longest_s, 1))
         if not (airborne := advance(time_s)):
@@ -71,6 +74,8 @@ def _flown(planned: PlanResult, flight: FlightResult, aircraft: Aircraft | None)
     warnings, permits = cautions(situation, flight.flight, flown), situation.permits_for(flown.points)
     if flight.flight.follow_corridors and (left := next((each for each in aircraft.replans if each.switched), None)):
         warnings += (f"It had to leave the corridors {left.at_s:.0f} s after take-off, and may meet another head on.",)
+    if aircraft.went_around:
+        warnings += ("It broke off a landing, and climbed back up the way it had come down.",)
     return FlownFlight(
         *known,
         aircraft.failure,

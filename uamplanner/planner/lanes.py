@@ -15,7 +15,8 @@ from uamplanner.routing.route import Place, Route
 from uamplanner.routing.router import Router
 
 _MOST_WAYS_TRIED = 200  # cheapest first, for one within the flight's limits
-_REMEDY = 'Design the corridors again, or untick "Follow corridors".'
+_FLY_FREELY = 'untick "Flights follow them" in their tab'
+_REMEDY = f"Design the corridors again, or {_FLY_FREELY}."
 
 
 def follow_lanes(
@@ -48,4 +49,8 @@ def follow_lanes(
             return NoRoute(f"The way up to the corridors, or down from them, is closed. {_REMEDY}", origin.point)
         if limits.allow(router.model, route.trajectory.points):
             return route
-    return NoRoute(f"No good way along the corridors keeps to the reserve and the permits. {_REMEDY}", origin.point)
+    return NoRoute(
+        "No good way along the corridors keeps to the reserve and the permits, which their design does not heed. "
+        f"Ease those limits, or {_FLY_FREELY}.",
+        origin.point,
+    )

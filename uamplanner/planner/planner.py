@@ -95,7 +95,7 @@ class Planner:
         flights = tuple(known[key(flight)] for flight in scenario.flights)
         for outdated in known.keys() - map(key, scenario.flights):
             del known[outdated]
-        return PlanResult(scenario, space, flights, report.warnings)
+        return PlanResult(scenario, space, flights, (*report.warnings, *situation.closed_sites))
 
     def routers(self, situation: Situation, conditions: Conditions, progress: Progress) -> Routers:
         """Return the routers of the situation's map, set to the conditions."""

@@ -99,7 +99,8 @@ class FlownFlight(FlightResult):
 
     @property
     def diverted_to(self) -> str | None:
-        return next((replan.diverted_to for replan in reversed(self.replans) if replan.diverted_to), None)
+        diversions = [replan.diverted_to for replan in self.replans if replan.diverted_to]
+        return diversions[-1] if self.landed and self.failure else None
 
     @property
     def trajectory(self) -> Trajectory | None:

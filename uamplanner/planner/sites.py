@@ -93,25 +93,24 @@ class BudgetProblem:
         used = [*dict.fromkeys(end for flight in free.flights for end in (flight.origin, flight.destination))]
         sites = np.reshape(situation.site_discs, (-1, 3))
         ends = [situation.skyports[name] for name in used]
-        self.corridors = corridor_network(space, ends, progress, free.corridors.spacing_m, sites[:, :2])
         objectives = {flight.objective for flight in free.flights}
         self._objective: Objective = objectives.pop() if len(objectives) == 1 else "time"
         model, arcs, costs, needs = situation.forecast.model(self._objective), [], [], []
+        self.corridors = corridor_network(space, ends, model, progress, free.corridors.spacing_m, sites[:, :2])
         for a, b, path in self.corridors.edges(data="path"):
             # Only what the skyports leave uncovered needs a site.
             gaps = [
                 ground_segments(stretch_of(path, stretch)) for stretch in out_of_reach(path, situation.skyport_discs)
             ]
             rows = (
-                cover_rows(np.vstack(gaps), sites[:, :2], sites[:, 2] - 0.01)
+                cover_rows(np.vstack(gaps), sites[:, :2], np.maximum(sites[:, 2] - 0.01, 0))
                 if gaps
                 else np.empty((0, len(sites)), bool)
             )
             for arc in ((a, b), (b, a)):
-                if np.isfinite(cost := path_cost(model, path_along(self.corridors, arc))):
-                    arcs.append(arc)
-                    costs.append(cost)
-                    needs.append(rows)
+                arcs.append(arc)
+                costs.append(path_cost(model, path_along(self.corridors, arc)))
+                needs.append(rows)
         tails, heads = np.reshape(arcs, (-1, 2)).astype(int).T
         capacities = np.full(len(arcs), free.corridors.capacity or np.inf)
         self._network = Network(tails, heads, np.array(costs), capacities, needs)
@@ -190,8 +189,13 @@ def describe_solution(solution: SiteSolution) -> str:
         else f"cost {solution.cost:g}"
     )
     proof = f"at most {solution.gap:.1%} above the best" if solution.gap and solution.gap > 1e-6 else "proven best"
-    among = " among routes that keep to a network of corridors" if solution.objective else ""
+    among = " on the coarse network of routes that it searched" if solution.objective else ""
     text = f"{show_count(len(solution.chosen), 'site')}, {cost}, {proof}{among}."
+    limited = (
+        flight.max_permits is not None or flight.reserve_percent is not None for flight in solution.scenario.flights
+    )
+    if solution.objective and any(limited):
+        text += " It does not heed limits on permits or battery: a flight whose route breaks one is planned freely."
     for (_, _, before), (name, _, after) in pairwise(solution.steps):
         text += (
             f" Strong fixing ruled out {show_count(before - after, 'candidate')}." if "strong" in name.lower() else ""

@@ -10,6 +10,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 import shapely
 
+from uamplanner.airspace.airspace import lowest_zone_over
 from uamplanner.airspace.lattice import covering_bounds
 from uamplanner.base.arrays import Floats
 from uamplanner.base.errors import InputError
@@ -56,16 +57,38 @@ class Situation:
     @functools.cached_property
     def sites(self) -> list[Place]:
         to_local, drop = self.city.frame.to_local, self.city.surface_point
-        return [Place(site.name, drop(to_local(site.position))) for site in self.scenario.landing_sites]
+        return [Place(site.name, drop(to_local(site.position)), "site") for site in self.scenario.landing_sites]
 
-    @property
+    @functools.cached_property
     def site_discs(self) -> list[Disc]:
         """The reach of every site, installed or not."""
-        return _discs(self.sites, self.scenario.landing_sites)
+        return self._discs(self.sites, self.scenario.landing_sites)
 
     @property
     def skyport_discs(self) -> list[Disc]:
-        return _discs(self.skyports.values(), self.scenario.skyports)
+        return self._discs(self.skyports.values(), self.scenario.skyports)
+
+    def _discs(self, places: Iterable[Place], owners: Iterable[Skyport | LandingSite]) -> list[Disc]:
+        return [
+            Disc(float(at.point[0]), float(at.point[1]), 0.0 if self.why_closed(at) else owner.reach_m)
+            for at, owner in zip(places, owners, strict=True)
+        ]
+
+    def why_closed(self, place: Place) -> str:
+        """Say why no aircraft could ever land at a place, which then has no reach."""
+        limits, height_m = self.scenario.airspace, self.city.height_of(place.point)
+        approach_m = max(height_m + limits.clearance_vertical_m * (height_m > 0), limits.floor_m)
+        zone = lowest_zone_over(self.lasting_zones, place.point)
+        if zone and zone.floor_m <= place.point[2] - height_m + approach_m:
+            return f"Nothing can land at {place.label}: it is in or under zone {zone.name}."
+        if height_m > 0 and height_m + limits.clearance_vertical_m > (limits.ceiling_m or math.inf):
+            return f"Nothing can land at {place.label}: it stands too high for the ceiling."
+        return ""
+
+    @property
+    def closed_sites(self) -> list[str]:
+        installed = (site.installed for site in self.scenario.landing_sites)
+        return [*filter(None, map(self.why_closed, itertools.compress(self.sites, installed)))]
 
     @functools.cached_property
     def cover(self) -> tuple[Disc, ...]:
@@ -129,7 +152,7 @@ class Situation:
     def lanes(self) -> list[Floats]:
         return [self.city.frame.to_local(lane.path) for lane in self.scenario.corridors.lanes]
 
-    @property
+    @functools.cached_property
     def lasting_zones(self) -> tuple[Volume, ...]:
         return *self._zones_where(lambda zone: not zone.is_timed), *self.beyond_crop
 
@@ -175,11 +198,5 @@ class Situation:
         gusts = [change.square(self.city.frame) for change in self.scenario.wind_changes if change.centre is not None]
         obstacles = [zone.shape.bounds for zone in (*self.zones, *(area.volume for area in self.areas))]
         obstacles += [square.bounds for square in (*self.forecast.wind.squares, *gusts)]
-        obstacles += [(x_m, y_m, x_m, y_m) for x_m, y_m, _ in self.site_discs]  # so that a flight can divert there
+        obstacles += [(*site.point[:2].tolist(),) * 2 for site in self.sites]  # so that a flight can divert there
         return covering_bounds((west, south, east, north), obstacles, self.scenario.airspace)
-
-
-def _discs(places: Iterable[Place], owners: Iterable[Skyport | LandingSite]) -> list[Disc]:
-    return [
-        Disc(float(at.point[0]), float(at.point[1]), owner.reach_m) for at, owner in zip(places, owners, strict=True)
-    ]

@@ -26,7 +26,7 @@ from uamplanner.graph.dijkstra import NO_ARC, Terminals
 from uamplanner.graph.graph import Graph, outgoing, reversal
 from uamplanner.graph.search import ArcCosts, Search
 from uamplanner.routing.access import column_access
-from uamplanner.routing.costs import Conditions
+from uamplanner.routing.costs import Conditions, CostModel, path_cost
 from uamplanner.routing.route import Place
 from uamplanner.routing.tighten import Freedom, tighten
 from uamplanner.routing.trajectory import path_length_m
@@ -44,14 +44,15 @@ _LONGEST_DETOUR = 1.6
 def corridor_network(
     space: FreeSpaceMap,
     skyports: Sequence[Place],
+    model: CostModel,
     progress: Progress,
     spacing_m: float | None = None,
     through: Floats | None = None,
 ) -> nx.Graph:
     """Return a graph whose first nodes are the skyports, in order, at the top of their vertical legs.
 
-    Nodes have a `point`. Edges have a `length` and a `path` from their lower-numbered end. Junctions are put near the
-    places in `through` first.
+    Nodes have a `point`. Edges have a `length` and a `path` from their lower-numbered end. All are open both ways by
+    the model, as are the vertical legs. Junctions are put near the places in `through` first.
     """
     import networkx as nx
 
@@ -70,11 +71,25 @@ def corridor_network(
     for layer in (*range(lowest, len(free)), *range(lowest - 1, -1, -1)):
         progress.report("Drawing corridors")
         network = _on_layer(space, layer, skyports, places, spacing_m)
-        joined = max(nx.connected_components(network), key=lambda nodes: len(nodes & {*range(len(skyports))}))
+        closed = [(a, b) for a, b, path in network.edges(data="path") if not is_open(model, path)]
+        for node, place in enumerate(skyports):
+            if not is_open(model, np.array([place.point, network.nodes[node]["point"]])):
+                closed += network.edges(node)
+        network.remove_edges_from(closed)
+        joined = max(
+            nx.connected_components(network), key=lambda nodes: (len(nodes & {*range(len(skyports))}), len(nodes))
+        )
         if not (lost := [place.name for node, place in enumerate(skyports) if node not in joined]):
             return _pruned(nx.Graph(network.subgraph(joined)), len(skyports), spacing_m)
         apart = apart or lost[0]
-    raise InputError(f"No layer of the map joins skyport {apart} to all the others. Move it, or raise the ceiling.")
+    remedy = "Move it, raise the ceiling, or look for wind or zones that close the way."
+    if len(model.discs):
+        remedy = 'Install more landing sites, or untick "Route within reach" in their tab.'
+    raise InputError(f"No layer of the map joins skyport {apart} to all the others. {remedy}")
+
+
+def is_open(model: CostModel, path: Floats) -> bool:
+    return math.isfinite(path_cost(model, path) + path_cost(model, path[::-1]))
 
 
 def path_along(network: nx.Graph, nodes: Sequence[int]) -> Floats:

@@ -23,6 +23,9 @@ class NoRoute:
     point: Floats  # where the cause is, in the local frame
 
 
+AIRCRAFT = "the aircraft"
+
+
 class End(NamedTuple):
     label: str  # such as "skyport Depot"
     access: Access
@@ -92,7 +95,8 @@ def _fault_at(router: Router, end: End) -> str | None:
         if zone is not None and zone.name == BEYOND_THE_CROP:
             return f"{end.label} is at the edge of the crop, or beyond it. Move the skyport, or widen the crop."
         if zone is not None and zone.floor_m <= lowest_gate_m:
-            return f"{end.label} is in or under zone {zone.name}. Move the skyport, or change the zone."
+            remedy = "" if end.label == AIRCRAFT else " Move it, or change the zone."
+            return f"{end.label} is in or under zone {zone.name}.{remedy}"
         if reason := None if len(links.nodes) else _column_fault(airspace, end):
             return reason
     if len(links.nodes) and not np.isfinite(links.leaving_costs(router.model)).any():
@@ -116,8 +120,10 @@ def _column_fault(airspace: Airspace, end: End) -> str | None:
         (end.access.column_top_m or 0) - ground_m,
     )
     if needed_m > top_m:
+        simplified = settings.merge_buildings != "none" or settings.building_shape != "footprint"
+        what = "a box or a merged block of buildings" if simplified else "a building"
         return (
-            f"{end.label} is walled in: it is within {settings.clearance_horizontal_m:g} m of a building that "
+            f"{end.label} is walled in: it is within {settings.clearance_horizontal_m:g} m of {what} that "
             f"flights must clear at {needed_m:.0f} m, and it cannot rise above {top_m:.0f} m. "
             "Move the skyport away from the building, raise the ceiling or reduce the clearance."
         )

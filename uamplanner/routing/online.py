@@ -12,7 +12,7 @@ from uamplanner.base.progress import Progress
 from uamplanner.flight.vehicle import Vehicle
 from uamplanner.routing.access import Access, airborne_access, column_access
 from uamplanner.routing.costs import Conditions, CostModel, Objective, path_cost
-from uamplanner.routing.diagnosis import End, NoRoute
+from uamplanner.routing.diagnosis import AIRCRAFT, End, NoRoute
 from uamplanner.routing.limits import Found, Limits, Shortfall, within_limits
 from uamplanner.routing.regions import path_permits
 from uamplanner.routing.route import Place, Route, by_cost, describe_shortfall, explain
@@ -64,7 +64,9 @@ class Aircraft:
         self._conditions, self._ahead = conditions, planned
         self._pieces = [planned.until(0)]
         self._rest = planned.points
-        self._taking_off = True
+        self._climbing = True  # on a vertical leg, from take-off or from a landing that was broken off
+        self._goal = destination
+        self.went_around = False
 
     @property
     def flown(self) -> Trajectory:
@@ -98,7 +100,7 @@ class Aircraft:
             Trajectory(part.points[-1:], part.times_s[-1:], part.energies_wh[-1:]),
         ]
         self._rest = np.vstack([part.points[-1], ahead.points[leg + 1 :]])
-        self._taking_off &= leg == 0
+        self._climbing &= leg == 0
         if time_s == empty_s:
             left_m = path_length_m(self._rest)
             self._stop(
@@ -112,7 +114,7 @@ class Aircraft:
         limits, self._shortfall = self._limits_left(router.model), None
         staying = path_cost(router.model, self._rest) if limits.allow(router.model, self._rest) else math.inf
         best, cost = self._rest, staying
-        landing = len(self._rest) == 2 and not self._taking_off
+        landing = len(self._rest) == 2 and not self._climbing
         bound = self._keeps_to_route and staying < math.inf
         path = None if landing or bound else router.find_path(self._access(router), self.destination.point)
         searched_s = time.perf_counter()
@@ -147,9 +149,9 @@ class Aircraft:
             return
         start, why = self._access(router), self._shortfall or "The battery would not last."
         if last.ahead is None and self._shortfall is None:
-            why = explain(router, End("the aircraft", start), self.destination).reason
+            why = explain(router, End(AIRCRAFT, start), self.destination).reason
         limits = replace(self._limits_left(router.model), energy_wh=self._vehicle.usable_wh - here.energy_wh)
-        for refuge in by_cost(router, start, [each for each in refuges if each.name != self.destination.name]):
+        for refuge in by_cost(router, start, [each for each in refuges if each.label != self.destination.label]):
             path = router.find_path(start, refuge.point)
             found = (
                 within_limits(routers, router, Found(path, smooth(router, path)), limits, progress) if path else None
@@ -160,10 +162,10 @@ class Aircraft:
                 self.replans[-1] = Replan(
                     last.at_s, last.point, None, found.smooth.cost, *times_ms, self._rest, self._ahead, refuge.name
                 )
-                self.destination = refuge
-                self.failure = NoRoute(
-                    f"Diverted to {refuge.name} {here.time_s:.0f} s after take-off. {why}", refuge.point
-                )
+                self.went_around |= start.column_top_m is not None and not self._climbing
+                self.destination, self._climbing = refuge, start.column_top_m is not None
+                reason = f"Diverted to {refuge.name} {here.time_s:.0f} s after take-off. {why}"
+                self.failure = None if refuge.label == self._goal.label else NoRoute(reason, refuge.point)
                 return
         if last.ahead is None:
             self._stop(f"No route is left. {why}")
@@ -173,7 +175,7 @@ class Aircraft:
         return replace(self._limits, energy_wh=self._limits.energy_wh - self._pieces[-1].energy_wh, held=held)
 
     def _access(self, router: Router) -> Access:
-        in_column = self._taking_off or len(self._rest) == 2
+        in_column = self._climbing or len(self._rest) == 2
         return (column_access if in_column else airborne_access)(router.space, self._rest[0])
 
     def _may_matter(self, before: CostModel, path: GraphPath, staying: float) -> bool:

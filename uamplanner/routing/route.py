@@ -22,6 +22,11 @@ from uamplanner.routing.trajectory import Trajectory
 class Place:
     name: str
     point: Floats  # on its surface, in the local frame
+    noun: str = "skyport"
+
+    @property
+    def label(self) -> str:
+        return f"{self.noun} {self.name}"
 
 
 @dataclass(frozen=True, eq=False)
@@ -40,7 +45,7 @@ def find_route(
     routers: Routers, objective: Objective, origin: Place, destination: Place, limits: Limits, progress: Progress
 ) -> Route | NoRoute:
     router = routers[objective]
-    start = End(f"skyport {origin.name}", column_access(router.space, origin.point))
+    start = End(origin.label, column_access(router.space, origin.point))
     path = router.find_path(start.access, destination.point)
     if path is None:
         return explain(router, start, destination)
@@ -76,4 +81,4 @@ def by_cost(router: Router, start: Access, places: Sequence[Place]) -> list[Plac
 
 
 def explain(router: Router, start: End, destination: Place) -> NoRoute:
-    return diagnose(router, start, End(f"skyport {destination.name}", router.tree_to(destination.point).access))
+    return diagnose(router, start, End(destination.label, router.tree_to(destination.point).access))

@@ -7,7 +7,7 @@ from PySide6.QtGui import QColor, QPageSize, QPainter, QPdfWriter
 
 from uamplanner.airspace.settings import METHODS
 from uamplanner.base.progress import Progress
-from uamplanner.base.units import METRE, Units, show_count, show_energy
+from uamplanner.base.units import Units, show_count, show_energy
 from uamplanner.flight.vehicle import presets
 from uamplanner.formats.remedies import naming_controls
 from uamplanner.planner.profile import profile_of
@@ -109,7 +109,7 @@ def assumptions(result: PlanResult, flight: FlightResult, units: Units) -> list[
     )
     forecast = f"{speed(wind.speed_mps, 1)} from {wind.from_deg:03.0f}° {growth}"
     band = f"Floor {height(limits.floor_m)} {ceiling}, above the ground"
-    walls, roofs = METRE.show(limits.clearance_horizontal_m), height(limits.clearance_vertical_m)
+    walls, roofs = height(limits.clearance_horizontal_m), height(limits.clearance_vertical_m)
     buildings = f"{len(city):,} buildings, {city.height_assumed.sum():,} of them with an assumed height"
     method = f"{METHODS[limits.method]} at a spacing of {limits.spacing_m:g} m, smoothed."
     if flight.route and flight.route.is_fixed:

@@ -14,7 +14,7 @@ def draw_lanes(drawing: Drawing, situation: Situation, *, behind_routes: bool) -
         key, width_px = Key("Corridor, unused", palette.faint_ink, "solid"), 1.2
         if lane.load:
             key = Key(
-                f"Corridor; the widest carries {heaviest:g}",
+                f"Corridor; the widest carries {heaviest:g} flights",
                 palette.faint_ink if behind_routes else palette.accent,
                 "solid",
             )

@@ -36,7 +36,7 @@ def paint_markers(painter: QPainter, drawing: Drawing, camera: MapCamera, taken:
         for marker, centre in marker_pixels(drawing, camera)
         if marker.symbol not in ("candidate", "site") or not any(box.contains(centre) for box in taken)
     ]
-    for marker, centre in placed:
+    for marker, centre in sorted(placed, key=lambda each: each[0].symbol != "candidate"):
         _paint_symbol(painter, marker, centre, palette, camera)
     if not drawing.layers.labels:
         return

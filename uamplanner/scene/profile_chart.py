@@ -33,7 +33,7 @@ def paint_profile(
     side, pace, battery = (
         Axes(painter, at, palette, x_range, ys) for at, ys in zip(chart_boxes(box), ranges, strict=True)
     )
-    title = f"height {profile.reference} ({height.symbol}); pale buildings are within {BESIDE_M:g} m"
+    title = f"height {profile.reference} ({height.symbol}); pale buildings are within {height.show(BESIDE_M)}"
     side.frame(f"{profile.flight.name[:24]}: {title}", METRE.show)
     pace.frame(f"Ground speed ({speed.symbol})", METRE.show)
     battery.frame("Battery (%)", METRE.show)

@@ -41,7 +41,9 @@ class ComparePanel(Panel):
         flights = self.document.scenario.flights
         name = flights[self.planning.selected_row].name if self.planning.selected_row < len(flights) else ""
         self._trials.want(name, partial(self._comparer.compare, name))
-        self.subject.setText(f"  {name}, under each method" if name else "  Add a flight to compare the methods on it.")
+        self.subject.setText(
+            f"  {name}, flying freely under each method" if name else "  Add a flight to compare the methods on it."
+        )
         trials = self._trials.value or []
         self.table.set_rows([*map(_cells, trials)], [*map(self.bench.layers.palette.route, range(len(trials)))])
         self.table.setEnabled(self._trials.is_current)

@@ -43,7 +43,11 @@ class FlightsPanel(Panel):
             if old and old.time_s not in (None, flight.time_s)
             else ""
         )
-        return " ".join(filter(None, (flight_notes(flight), permit_notes(flight), change)))
+        is_assigned = flight.route and flight.route.is_fixed and not flight.flight.follow_corridors
+        fixed = (
+            "Keeps to the route chosen with the sites; “Free its route” may find a better one." if is_assigned else ""
+        )
+        return " ".join(filter(None, (flight_notes(flight), permit_notes(flight), change, fixed)))
 
     def _choose(self) -> None:
         if chosen := self.table.selectedItems():
