@@ -15,7 +15,8 @@ from uamplanner.graph.prefetch import prefetch
 
 _SUSPECT = -2  # in place of a parent, so that a node waits in line only once
 # The size of a repair is estimated once this share of the nodes has been forgotten.
-_FIRST_LOOK, _SAMPLES = 0.01, 128
+_FIRST_LOOK = 0.01
+_NODES_A_SAMPLE, _FEWEST_SAMPLES, _MOST_SAMPLES = 4000, 32, 128  # on a small graph, sampling weighs on the update
 _SWEEP_FROM = 0.06  # a larger share of the nodes is forgotten sooner by one sweep over them all
 _LOOK_AHEAD = 8
 _GOLDEN_RATIO = (1 + 5**0.5) / 2  # its multiples spread evenly, and keep step with no lattice
@@ -103,7 +104,7 @@ def _shares_in_doubt(tails: Indices, labels: Labels) -> tuple[float, float]:
     """Estimate the shares of the tree, and of all nodes, that hang below the nodes in line, from a sample."""
     distances, parents = labels
     sampled = in_doubt = climbed = 0
-    for sample in range(_SAMPLES):
+    for sample in range(min(max(len(parents) // _NODES_A_SAMPLE, _FEWEST_SAMPLES), _MOST_SAMPLES)):
         node = int(sample * _GOLDEN_RATIO % 1 * len(parents))
         if distances[node] == np.inf:
             continue
