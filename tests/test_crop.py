@@ -13,8 +13,8 @@ WALL, DROPPED = (shapely.box(290, -200, 310, 95), 200), (shapely.box(250, 100.5,
 CORNERS = [(shapely.box(-50, -400, -40, -390), 5), (shapely.box(640, 80, 650, 90), 5)]
 
 
-def cropped(write_scenario, crop):
-    path = write_scenario([WALL, DROPPED, *CORNERS])
+def cropped(write_scenario, crop, **members):
+    path = write_scenario([WALL, DROPPED, *CORNERS], **members)
     document = json.loads(path.read_text())
     document["city"]["crop"] = crop
     path.write_text(json.dumps(document))
@@ -28,6 +28,13 @@ def test_a_route_stays_clear_of_the_buildings_that_a_crop_left_out(write_scenari
     assert len(result.city) == 3
     assert path[:, 1].min() < -200  # the short way, north of the wall, is through the dropped building
     assert route_faults(path, [WALL, DROPPED], scenario) == []
+
+
+@pytest.mark.parametrize(("north_m", "status"), [(-250, "ok"), (150, "no_route")])
+def test_only_a_site_inside_the_crop_can_be_counted_on(write_scenario, north_m, status):
+    sites = [{"name": "Park", "position": [300, north_m], "reach_m": 900}]
+    scenario = cropped(write_scenario, [-100, -400, 700, 100], landing_sites=sites, landing={"within_reach": True})
+    assert plan(scenario).flights[0].status == status
 
 
 def test_a_skyport_beyond_the_crop_is_told_so(write_scenario):

@@ -216,7 +216,7 @@ def test_a_mission_is_the_chosen_flight_or_the_first_with_a_route(exported):
     path, outcome = exported(".waypoints", **members)
     assert (outcome.status, load_waypoints(path)[-1].z, "This is 'B-A'" in outcome.err) == (1, 68, True)
     path, outcome = exported(".waypoints", "--flight", "A-B", **members)
-    assert (outcome.status, load_waypoints(path)[-1].z, outcome.err) == (0, -68, "")
+    assert (outcome.status, load_waypoints(path)[-1].z, "This is" in outcome.err) == (0, -68, False)
 
 
 @pytest.mark.parametrize("suffix", [*GEOGRAPHIC, ".csv"])

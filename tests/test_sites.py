@@ -131,7 +131,9 @@ def test_every_corridor_is_safe_and_the_network_sparse_and_joined(make_scenario,
         )
         scenario = make_scenario(buildings, (-80, -60), (620, 600), airspace=airspace, zones=random_zones(seed))
         result = plan(scenario)
-        network = corridor_network(result.map, [*Situation(scenario, result.city).skyports.values()], Progress())
+        situation = Situation(scenario, result.city)
+        ends, model = [*situation.skyports.values()], situation.forecast.model("distance")
+        network = corridor_network(result.map, ends, model, Progress())
         assert nx.is_connected(network)
         assert 30 < len(network) < network.number_of_edges() < 3 * len(network)
         for a, b, path in network.edges(data="path"):

@@ -2,7 +2,6 @@
 
 import pytest
 from PySide6.QtCore import Qt
-from PySide6.QtWidgets import QToolTip
 
 from uamplanner.base.units import METRE
 from uamplanner.gui.guide import Guide
@@ -11,6 +10,8 @@ from uamplanner.gui.typed_numbers import typed_value
 
 def test_no_typed_character_is_dropped_in_silence(app):
     app.select("airspace")
+    app.type("spacing_m", "12")
+    assert app.window.status.currentMessage() == ""
     for key, text, expected in (
         ("ceiling_m", "400 ft", 121.9),
         ("clearance_vertical_m", "12,5", 12.5),
@@ -22,8 +23,8 @@ def test_no_typed_character_is_dropped_in_silence(app):
     ):
         app.type(key, text)
         assert getattr(app.scenario.airspace, key) == expected
+    assert "from 0 to 500 m" in app.window.status.currentMessage()
     assert app.window.properties.editors["floor_m"].text() == "25 m"
-    assert "from 0 to 500 m" in QToolTip.text()
     app.select("wind")
     for text, expected in (("-30", 330), ("139,777", 140)):
         app.type("from_deg", text)

@@ -7,12 +7,14 @@ from typing import Any, Literal
 
 from PySide6.QtCore import QLocale, QSignalBlocker, Qt
 from PySide6.QtGui import QValidator, QWheelEvent
-from PySide6.QtWidgets import QCheckBox, QComboBox, QDoubleSpinBox, QLineEdit, QToolTip, QWidget
+from PySide6.QtWidgets import QCheckBox, QComboBox, QDoubleSpinBox, QLineEdit, QStatusBar, QToolTip, QWidget
 
 from uamplanner.base.units import METRE, Unit, Units
 from uamplanner.gui.typed_numbers import typed_value
 from uamplanner.gui.widgets import column, row
 from uamplanner.scenario.scenario import Scenario
+
+_HINT_MS = 6000
 
 Show = Callable[[Any], None]
 Enter = Callable[[Any], object]
@@ -69,10 +71,12 @@ class SpinBox(QDoubleSpinBox):
 
     def fixup(self, text: str) -> str:
         """Called on entering what is not valid, after which the old value comes back."""
-        if self.isVisible() and self.lineEdit().isModified():
+        if self.isVisible():
             low, high = map(self.textFromValue, (self.minimum(), self.maximum()))
             hint = f"That was not entered. Type a number from {low} to {high}{self.suffix()}."
-            QToolTip.showText(self.mapToGlobal(self.rect().bottomLeft()), hint, self, msecShowTime=5000)
+            QToolTip.showText(self.mapToGlobal(self.rect().bottomLeft()), hint, self, msecShowTime=_HINT_MS)
+            if status_bar := self.window().findChild(QStatusBar):  # a tip goes as soon as the focus moves
+                status_bar.showMessage(hint, _HINT_MS)
         return text
 
     def valueFromText(self, text: str) -> float:

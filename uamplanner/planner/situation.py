@@ -18,6 +18,7 @@ from uamplanner.city.city import Bounds, City
 from uamplanner.city.crop import beyond, inside_crop
 from uamplanner.city.zone import Volume, Zone
 from uamplanner.flight.vehicle import Vehicle
+from uamplanner.flight.wind import LocalWind
 from uamplanner.routing.costs import Conditions
 from uamplanner.routing.coverage import Disc
 from uamplanner.routing.limits import ANY_NUMBER, Limits
@@ -114,9 +115,12 @@ class Situation:
     def forecast(self) -> Conditions:
         """A plan has no clock to go by, so it keeps out of every zone, whatever its times."""
         closures = self._zones_where(lambda zone: zone.is_timed)
-        wind = self.scenario.wind.local(self.city.frame, self.city.ground)
         cover = self.cover if self.scenario.landing.within_reach else ()
-        return Conditions(self.scenario.vehicle.resolved(), wind, closures, cover, self.areas)
+        return Conditions(self.scenario.vehicle.resolved(), self._wind, closures, cover, self.areas)
+
+    @functools.cached_property
+    def _wind(self) -> LocalWind:
+        return self.scenario.wind.local(self.city.frame, self.city.ground)
 
     @property
     def authorities(self) -> list[str]:
@@ -197,6 +201,6 @@ class Situation:
         west, south, east, north = np.append(corners.min(axis=0), corners.max(axis=0)).tolist()
         gusts = [change.square(self.city.frame) for change in self.scenario.wind_changes if change.centre is not None]
         obstacles = [zone.shape.bounds for zone in (*self.zones, *(area.volume for area in self.areas))]
-        obstacles += [square.bounds for square in (*self.forecast.wind.squares, *gusts)]
+        obstacles += [square.bounds for square in (*self._wind.squares, *gusts)]
         obstacles += [(*site.point[:2].tolist(),) * 2 for site in self.sites]  # so that a flight can divert there
         return covering_bounds((west, south, east, north), obstacles, self.scenario.airspace)
