@@ -41,6 +41,6 @@ def test_an_export_repeats_what_is_to_be_checked(command, write_scenario, tmp_pa
 
 def test_a_route_beyond_the_edge_of_a_real_city_says_so(write_scenario):
     corners = [(shapely.box(8, 47, 8.0002, 47.0002), 9), (shapely.box(8.004, 47.002, 8.0042, 47.0022), 9)]
-    for end, count in (((8.003, 47.001), 0), ((8.007, 47.001), 1)):
-        file = write_scenario(corners, (8.001, 47.001), end, city={"file": "city.geojson", "crs": "EPSG:4326"})
+    for end, count in (((8.0031, 47.0016), 0), ((8.004, 47.0002), 1)):
+        file = write_scenario(corners, (8.0011, 47.0006), end, city={"file": "city.geojson", "crs": "EPSG:4326"})
         assert len(plan(load_scenario(file)).flights[0].warnings) == count

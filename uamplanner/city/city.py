@@ -78,8 +78,13 @@ class City:
 
     def is_mapped(self, places: Floats) -> Flags:
         """A real city goes on beyond the edge of its file. One with no place on Earth is all that there is."""
-        within = ((places >= self.bounds[:2]) & (places <= self.bounds[2:])).all(axis=-1)
-        return np.asarray(within | (not self.frame.georeferenced))
+        if not self.frame.georeferenced:
+            return np.ones(places.shape[:-1], bool)
+        return shapely.intersects_xy(self._hull, places[..., 0], places[..., 1])
+
+    @functools.cached_property
+    def _hull(self) -> shapely.Geometry:
+        return shapely.linestrings(shapely.get_coordinates(self.unamended.footprints)).convex_hull
 
     def building_at(self, point: ArrayLike) -> int | None:
         """Return the tallest building under a point."""
