@@ -43,4 +43,6 @@ def test_a_route_beyond_the_edge_of_a_real_city_says_so(write_scenario):
     corners = [(shapely.box(8, 47, 8.0002, 47.0002), 9), (shapely.box(8.004, 47.002, 8.0042, 47.0022), 9)]
     for end, count in (((8.0031, 47.0016), 0), ((8.004, 47.0002), 1)):
         file = write_scenario(corners, (8.0011, 47.0006), end, city={"file": "city.geojson", "crs": "EPSG:4326"})
-        assert len(plan(load_scenario(file)).flights[0].warnings) == count
+        result = plan(load_scenario(file))
+        assert len(result.flights[0].warnings) == count
+        assert not shapely.is_prepared(result.city._hull)  # threads share it, and would corrupt its index

@@ -80,7 +80,8 @@ class City:
         """A real city goes on beyond the edge of its file. One with no place on Earth is all that there is."""
         if not self.frame.georeferenced:
             return np.ones(places.shape[:-1], bool)
-        return shapely.intersects_xy(self._hull, places[..., 0], places[..., 1])
+        # Not `intersects_xy`: it prepares the hull, and a prepared geometry must not be shared between threads.
+        return np.asarray(shapely.intersects(self._hull, shapely.points(places)))
 
     @functools.cached_property
     def _hull(self) -> shapely.Geometry:

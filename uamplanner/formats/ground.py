@@ -33,7 +33,7 @@ def with_ground(city: City, settings: CitySettings) -> tuple[City, list[str]]:
     if settings.ground_file is None:
         return replace(city, ground=_from_buildings(city, settings.file)), []
     ground = _from_geotiff(city, Path(settings.ground_file))
-    outside = np.count_nonzero(~shapely.intersects(ground.known, city.footprints))
+    outside = len(city) - len(city.index.query(ground.known, predicate="intersects"))
     if outside == len(city):
         raise InputError(f"{settings.ground_file}: it has no elevations under the city. Choose one that covers it.")
     notes = (
@@ -160,6 +160,4 @@ def _area(flags: Any, places: Floats, cell_m: float) -> shapely.Geometry:
     """Return the union of the flagged cells, a run of a row at a time."""
     rows, edges = np.nonzero(np.diff(flags, axis=1, prepend=False, append=False))
     low, high = places[rows[::2], edges[::2]] - 0.51 * cell_m, places[rows[::2], edges[1::2] - 1] + 0.51 * cell_m
-    area = shapely.union_all(shapely.box(*low.T, *high.T)).simplify(cell_m)
-    shapely.prepare(area)
-    return area
+    return shapely.union_all(shapely.box(*low.T, *high.T)).simplify(cell_m)
