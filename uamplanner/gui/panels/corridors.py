@@ -24,7 +24,7 @@ _EMPTY_RETURNS = Tick(
 )
 
 _NOT_DESIGNED = "Press Design to draw one-way corridors between the skyports."
-_DESIGNED_BEFORE = "These corridors were designed before the last changes. Press Design to bring them up to date."
+_DESIGNED_BEFORE = "These corridors come from an earlier design. Press Design to make a new one, with its detours."
 
 
 class CorridorsPanel(SolverPanel):
