@@ -4,6 +4,7 @@ import math
 import time
 from dataclasses import replace
 
+from uamplanner.airspace.free_space import FreeSpaceMap
 from uamplanner.base.progress import Progress
 from uamplanner.planner.cautions import cautions
 from uamplanner.planner.flights import cruise_clearance_m
@@ -61,16 +62,16 @@ def fly_with(planner: Planner, scenario: Scenario, progress: Progress) -> PlanRe
             break
         replan(airborne, time_s)
     advance(math.inf)
-    return replace(planned, flights=tuple(_flown(planned, each, fleet.get(each.flight)) for each in planned.flights))
+    flown = (_flown(situation, planned.map, each, fleet.get(each.flight)) for each in planned.flights)
+    return replace(planned, flights=tuple(flown))
 
 
-def _flown(planned: PlanResult, flight: FlightResult, aircraft: Aircraft | None) -> FlownFlight:
+def _flown(situation: Situation, space: FreeSpaceMap, flight: FlightResult, aircraft: Aircraft | None) -> FlownFlight:
     known = flight.flight, flight.frame, flight.vehicle, flight.route
     if aircraft is None:
         return FlownFlight(*known, flight.failure)
     flown = aircraft.flown
-    clearance_m = cruise_clearance_m(planned.map, flown, landed=aircraft.landed)
-    situation = Situation(planned.scenario, planned.city)
+    clearance_m = cruise_clearance_m(space, flown, landed=aircraft.landed)
     warnings, permits = cautions(situation, flight.flight, flown), situation.permits_for(flown.points)
     if flight.flight.follow_corridors and (left := next((each for each in aircraft.replans if each.switched), None)):
         warnings += (f"It had to leave the corridors {left.at_s:.0f} s after take-off, and may meet another head on.",)

@@ -88,8 +88,11 @@ class Situation:
 
     @property
     def closed_sites(self) -> list[str]:
-        installed = (site.installed for site in self.scenario.landing_sites)
-        return [*filter(None, map(self.why_closed, itertools.compress(self.sites, installed)))]
+        return [*filter(None, map(self.why_closed, self._installed_sites))]
+
+    @property
+    def _installed_sites(self) -> Iterator[Place]:
+        return itertools.compress(self.sites, (site.installed for site in self.scenario.landing_sites))
 
     @functools.cached_property
     def cover(self) -> tuple[Disc, ...]:
@@ -104,8 +107,7 @@ class Situation:
     @property
     def refuges(self) -> list[Place]:
         """Where a flight may divert to. With no plan for emergency landings, nowhere."""
-        installed = itertools.compress(self.sites, (site.installed for site in self.scenario.landing_sites))
-        return [*installed, *self.skyports.values()] if self.has_landing_plan else []
+        return [*self._installed_sites, *self.skyports.values()] if self.has_landing_plan else []
 
     @functools.cached_property
     def zones(self) -> tuple[Volume, ...]:

@@ -66,9 +66,11 @@ def _paint_title(painter: QPainter, drawing: Drawing, camera: MapCamera, title: 
 def fitted_beside_legend(camera: MapCamera, drawing: Drawing, points: Floats, fill: float) -> MapCamera:
     """Frame the points, stepping back a little if the legend would hide one."""
     hidden = _lay_out_legend(drawing, camera)[1].marginsAdded(QMarginsF(0, 14, 14, 0)) if drawing.legend else QRectF()
-    views = [camera.fitted(points, fill * share) for share in (1, 0.92, 0.84, 0.76, 0.68, 0.6)]
-    clear = (view for view in views if not any(hidden.contains(*pixel) for pixel in view.project(points).tolist()))
-    return next(clear, views[0])
+    for share in (1, 0.92, 0.84, 0.76, 0.68, 0.6):
+        view = camera.fitted(points, fill * share)
+        if not any(hidden.contains(*pixel) for pixel in view.project(points).tolist()):
+            return view
+    return camera.fitted(points, fill)
 
 
 def _lay_out_legend(drawing: Drawing, camera: MapCamera) -> tuple[list[Key], QRectF]:
